@@ -1,0 +1,42 @@
+// Package kernel holds the vector arithmetic of the round loop.
+//
+// Each kernel has a portable form and, on amd64 processors with AVX2 and FMA,
+// an assembly form chosen at run time. The two agree up to rounding. Builds
+// with the race detector use the portable form, whose accesses it can see.
+package kernel
+
+import "unsafe"
+
+// Mix sets dst to ownWeight·own + Σ_k weights[k]·(row from[k] of slab), where
+// the rows are as long as dst. The caller vouches that every row lies within
+// the slab, and that dst overlaps neither it nor own.
+func Mix(dst, own []float64, ownWeight float64, slab []float64, from []int32, weights []float64) {
+	own, weights = own[:len(dst)], weights[:len(from)]
+	if !vectorised || len(dst) < 4 {
+		mixPortable(dst, own, ownWeight, slab, from, weights)
+		return
+	}
+	mixAVX2(first(dst), len(dst), first(own), ownWeight, first(slab), first(from), first(weights), len(from))
+}
+
+// Axpy adds a·x to y.
+func Axpy(y []float64, a float64, x []float64) {
+	x = x[:len(y)]
+	if vectorised && len(y) >= 16 {
+		axpyAVX2(first(y), a, first(x), len(y))
+		return
+	}
+	axpyPortable(y, a, x)
+}
+
+// Dot returns xᵀy.
+func Dot(x, y []float64) float64 {
+	y = y[:len(x)]
+	if vectorised && len(x) >= 16 {
+		return dotAVX2(first(x), first(y), len(x))
+	}
+	return dotPortable(x, y)
+}
+
+// first returns the address of a slice's elements, even if it has none.
+func first[T float64 | int32](s []T) *T { return unsafe.SliceData(s) }
