@@ -1,0 +1,67 @@
+package actor
+
+import (
+	"fmt"
+	"runtime/debug"
+
+	"github.com/sotto/sotto/mailbox"
+)
+
+// Delivery is the one message that an agent gets per exchange. With it the
+// agent finishes this exchange and sends the payload of the next.
+type Delivery struct {
+	Agent      int
+	Tick, Next Tick
+	// In is nil before the first exchange, and while the agent sleeps.
+	In *mailbox.View
+	// Probe, unless nil, looks at the agent between Receive and Send.
+	Probe func(agent int, next Tick)
+	// Out is nil after the last exchange, and if the agent is about to sleep.
+	Out []float64
+
+	// Crash is set when a machine fails.
+	Crash *Crash
+
+	applying *Tick // the tick of the call in progress
+}
+
+// Apply hands the delivery to a machine on the calling goroutine.
+func (d *Delivery) Apply(m Machine) {
+	if d.In != nil {
+		d.applying = &d.Tick
+		m.Receive(d.Tick, d.In)
+	}
+	d.applying = &d.Next
+	if d.Probe != nil {
+		d.Probe(d.Agent, d.Next)
+	}
+	if d.Out != nil {
+		m.Send(d.Next, d.Out)
+	}
+	d.applying = nil
+}
+
+// Catch, when deferred on a goroutine that calls [Delivery.Apply], records a
+// machine's panic or [runtime.Goexit] in Crash, while its stack still stands.
+// Any other panic goes on.
+func (d *Delivery) Catch() {
+	if d == nil || d.applying == nil {
+		return
+	}
+	cause := "it called runtime.Goexit"
+	if value := recover(); value != nil {
+		cause = fmt.Sprint(value)
+	}
+	d.Crash = &Crash{Agent: d.Agent, Round: d.applying.Round, Cause: cause, Stack: string(debug.Stack())}
+	d.applying = nil
+}
+
+// Crash is the error of a machine that panicked.
+type Crash struct {
+	Agent, Round int
+	Cause, Stack string
+}
+
+func (c *Crash) Error() string {
+	return fmt.Sprintf("agent %d panicked in round %d: %s\n\n%s", c.Agent, c.Round, c.Cause, c.Stack)
+}

@@ -1,0 +1,30 @@
+// Package actor runs one agent: a goroutine that reads a channel inbox and
+// drives a protocol's [Machine].
+package actor
+
+import "github.com/sotto/sotto/mailbox"
+
+// Tick is what the scheduler tells one agent about one exchange.
+type Tick struct {
+	Round int     // t, from 0
+	Phase int     // the exchange within the round, from 0
+	Step  float64 // the shared step α(t)
+	Kappa bool    // whether t is one of the agent's private update times κ_i(r)
+	Sigma bool    // the agent's private switch σ_i(t)
+}
+
+// Machine is one agent's part in a protocol. It has no goroutine, clock or I/O.
+//
+// In every exchange, Send and then Receive are called with the same tick; an
+// agent that sleeps through a round gets neither. Calls never overlap, but
+// different agents' machines run at once and must share nothing that changes.
+// A machine must not keep the slices or the view that it is passed.
+type Machine interface {
+	// Send fills the whole payload, which goes to all out-neighbours.
+	Send(t Tick, payload []float64)
+	// Receive finishes the exchange with what the agent heard.
+	Receive(t Tick, in *mailbox.View)
+	// Estimate writes the agent's estimate of the optimum before round t to x.
+	// It is called between some rounds only, so it must change nothing.
+	Estimate(t Tick, x []float64)
+}

@@ -1,0 +1,129 @@
+package mailbox
+
+import (
+	"math"
+
+	"github.com/sotto/sotto/internal/random"
+	"github.com/sotto/sotto/network"
+)
+
+// MaxDelay is the longest delay, in rounds.
+const MaxDelay = 1000
+
+// Faults describes a bad network. Every fault is drawn from a hash of the seed,
+// the round and the link or agent, and the sender does not learn of it.
+type Faults struct {
+	Drop  float64 // the chance that a message is lost
+	Delay int     // a message arrives 0 to Delay rounds late
+	Sleep float64 // the chance that an agent neither sends, hears nor updates in a round
+	Bits  int     // payloads are rounded at random to this many bits a number; 0 leaves them
+
+	// Conserve says that payloads are mass, as in push-sum: what a link loses
+	// arrives with its next delivery, and everything arrives once. Otherwise a
+	// receiver uses a link's newest payload of the last Delay rounds, and with
+	// none gives the link's weight to itself.
+	Conserve bool
+	Seed     uint64
+}
+
+// FaultKinds is a set of kinds of fault.
+type FaultKinds int
+
+// The kinds of fault, as in [Faults].
+const (
+	Drop FaultKinds = 1 << iota
+	Delay
+	Sleep
+	Bits
+)
+
+// Kinds returns the kinds of fault that are on.
+func (f Faults) Kinds() FaultKinds {
+	var kinds FaultKinds
+	for k, on := range []bool{f.Drop > 0, f.Delay > 0, f.Sleep > 0, f.Bits > 0} {
+		if on {
+			kinds |= 1 << k
+		}
+	}
+	return kinds
+}
+
+// faults is the state of the links. An agent's port alone touches the entries
+// of that agent and of the arcs into it.
+type faults struct {
+	Faults
+	graph                    *network.Graph
+	loss, lag, nap, rounding random.Key
+
+	// due counts, per agent, the messages that arrive in each of the coming
+	// Delay+1 rounds, which share the places of a ring.
+	due []int32
+	// arrival is, per arc, when the messages of the last Delay+1 rounds arrive.
+	arrival []int
+	// Under Conserve, owed is the mass that each arc has lost, and coming is
+	// the mass of the messages in due.
+	owed, coming []float64
+	// exact holds the payloads before rounding: an agent hears itself in full.
+	exact []float64
+}
+
+const never = math.MaxInt
+
+func newFaults(config Faults, g *network.Graph, width int) *faults {
+	key, window := random.New(config.Seed, "faults"), config.Delay+1
+	f := &faults{
+		Faults: config, graph: g, due: make([]int32, g.Agents()*window),
+		loss: key.Named("drop"), lag: key.Named("delay"), nap: key.Named("sleep"), rounding: key.Named("bits"),
+	}
+	if f.Conserve {
+		f.owed, f.coming = make([]float64, g.Arcs()*width), make([]float64, len(f.due)*width)
+	} else {
+		f.arrival = make([]int, g.Arcs()*window)
+	}
+	if f.Bits > 0 {
+		f.exact = make([]float64, g.Agents()*width)
+	}
+	return f
+}
+
+func (f *faults) asleep(round, agent int) bool {
+	return f.Sleep > 0 && f.nap.At(round).At(agent).Uniform() < f.Sleep
+}
+
+// arrives returns the round in which a message sent by a waking agent arrives.
+func (f *faults) arrives(round, from, to int) int {
+	link := from*f.graph.Agents() + to
+	if f.asleep(round, to) || f.Drop > 0 && f.loss.At(round).At(link).Uniform() < f.Drop {
+		return never
+	}
+	if f.Delay == 0 {
+		return round
+	}
+	return round + int(f.lag.At(round).At(link).Uniform()*float64(f.Delay+1))
+}
+
+// roundAtRandom rounds each number up or down, without bias, to one of 2^bits
+// evenly spaced levels on [−s, s], where s is the least power of two that
+// covers the payload.
+func roundAtRandom(dst, payload []float64, bits int, key random.Key) {
+	largest := 0.0
+	for _, v := range payload {
+		largest = max(largest, math.Abs(v))
+	}
+	if largest == 0 {
+		clear(dst)
+		return
+	}
+	_, exponent := math.Frexp(math.Nextafter(largest, 0))
+	s, gaps := math.Ldexp(1, exponent), float64(uint64(1)<<bits-1)
+	for k, v := range payload {
+		level, fraction := math.Modf((v/s + 1) / 2 * gaps)
+		if key.At(k).Uniform() < fraction {
+			level++
+		}
+		dst[k] = (2*level/gaps - 1) * s
+	}
+}
+
+// roundedSize returns the bytes of a rounded payload, with two for s.
+func roundedSize(width, bits int) int { return (width*bits+7)/8 + 2 }
