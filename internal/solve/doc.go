@@ -1,0 +1,2 @@
+// Package solve minimises convex functions on one core, to high accuracy.
+package solve
