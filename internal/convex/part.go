@@ -1,0 +1,194 @@
+package convex
+
+import (
+	"math"
+	"slices"
+)
+
+// relaxation softens every Newton system of the interior-point method, as a
+// proximal step in the multipliers would. It moves no solution, and keeps the
+// systems solvable when rows repeat or no point satisfies them strictly.
+const relaxation = 1e-13
+
+// row is an inequality aᵀu + slack = bound, with its multiplier.
+type row struct {
+	index        []int
+	value        []float64
+	bound        float64
+	norm         float64 // what the user's row was divided by
+	slack, dual  float64
+	dSlack       float64
+	dDual        float64
+	excess, push float64 // the residuals of the equation and of complementarity
+}
+
+func (r *row) dot(u []float64) float64 {
+	var sum float64
+	for k, j := range r.index {
+		sum += r.value[k] * u[j]
+	}
+	return sum
+}
+
+func (r *row) addTo(u []float64, times float64) {
+	for k, j := range r.index {
+		u[j] += times * r.value[k]
+	}
+}
+
+func (r *row) stiffness() float64 { return r.dual / (r.slack + relaxation*r.dual) }
+
+// part is a quadratic block in the units of its box: v = origin + width·u.
+type part struct {
+	origin, width   []float64
+	lo, hi          []float64
+	hessian, linear []float64
+	rows            []row // the user's rows first, then the box
+	general         int   // the number of the user's rows
+	u, du, residual []float64
+	system          factor
+}
+
+// newPart rescales a block. The walls of its first unwalled variables are left
+// to another part.
+func newPart(b Block, unwalled int) *part {
+	n := len(b.Lo)
+	vector := func() []float64 { return make([]float64, n) }
+	p := &part{
+		origin: vector(), width: vector(), lo: vector(), hi: vector(),
+		hessian: make([]float64, n*n), linear: vector(), general: len(b.A),
+		du: vector(), residual: vector(), system: newFactor(n),
+	}
+	for j := range n {
+		p.origin[j], p.width[j], p.hi[j] = clamp(0, b.Lo[j], b.Hi[j]), b.Hi[j]-b.Lo[j], 1
+		if p.width[j] > 0 {
+			p.lo[j], p.hi[j] = (b.Lo[j]-p.origin[j])/p.width[j], (b.Hi[j]-p.origin[j])/p.width[j]
+		}
+	}
+	for i := range n {
+		entries := b.Hessian[i*n : (i+1)*n]
+		p.linear[i] = p.width[i] * (b.Linear[i] + dot(entries, p.origin))
+		for j, entry := range entries {
+			p.hessian[i*n+j] = p.width[i] * p.width[j] * entry
+		}
+	}
+	for i, a := range b.A {
+		p.rows = append(p.rows, p.rescale(a, b.B[i]))
+	}
+	up, down := []float64{1}, []float64{-1}
+	for j := unwalled; j < n; j++ {
+		index := []int{j}
+		p.rows = append(p.rows, row{index: index, value: up, bound: p.hi[j]}, row{index: index, value: down, bound: -p.lo[j]})
+	}
+	p.u = Centre(p.lo, p.hi)
+	for i := range p.rows {
+		r := &p.rows[i]
+		r.slack, r.dual = max(r.bound-r.dot(p.u), 0.5), 1
+	}
+	return p
+}
+
+// rescale turns aᵀv ≤ bound into a row whose left side varies by 1 over the box.
+func (p *part) rescale(a []float64, bound float64) row {
+	r := row{norm: magnitude(a, p.width)}
+	if r.norm == 0 {
+		return row{bound: 1, norm: 1}
+	}
+	for j, entry := range a {
+		if scaled := entry * p.width[j]; scaled != 0 {
+			r.index, r.value = append(r.index, j), append(r.value, scaled/r.norm)
+		}
+	}
+	r.bound = min((bound-dot(a, p.origin))/r.norm, 2) // beyond 1, the row cannot bind
+	return r
+}
+
+// steepness returns the largest coefficient of the cost.
+func (p *part) steepness() float64 {
+	return max(slices.Max(p.hessian), slices.Max(p.linear), -slices.Min(p.linear))
+}
+
+// lagrangian leaves in p.residual the gradient of the cost plus the given rows
+// times their multipliers.
+func (p *part) lagrangian(rows []row) {
+	n := len(p.u)
+	for i := range n {
+		p.residual[i] = p.linear[i] + dot(p.hessian[i*n:(i+1)*n], p.u)
+	}
+	for i := range rows {
+		rows[i].addTo(p.residual, rows[i].dual)
+	}
+}
+
+// measure refreshes the residuals, and returns the largest that concerns this
+// part alone.
+func (p *part) measure(shared int) (worst float64) {
+	p.lagrangian(p.rows)
+	for i := range p.rows {
+		r := &p.rows[i]
+		r.excess = r.dot(p.u) + r.slack - r.bound
+		worst = max(worst, math.Abs(r.excess), min(r.slack, r.dual))
+	}
+	for _, residual := range p.residual[shared:] {
+		worst = max(worst, math.Abs(residual))
+	}
+	return worst
+}
+
+// factorise forms this part's Newton system and eliminates its own variables.
+func (p *part) factorise(shared int) {
+	copy(p.system.entries, p.hessian)
+	for i := range p.rows {
+		r := &p.rows[i]
+		stiffness := r.stiffness()
+		for a, j := range r.index {
+			entries := p.system.row(j)
+			for b, k := range r.index[:a+1] {
+				entries[k] += stiffness * r.value[a] * r.value[b]
+			}
+		}
+	}
+	p.system.inflate()
+	p.system.eliminate(shared)
+}
+
+// reduce forms the right-hand side that aims each slack·dual at target, less
+// the second-order term of the last direction, and eliminates as factorise did.
+func (p *part) reduce(shared int, target float64) {
+	for j, residual := range p.residual {
+		p.du[j] = -residual
+	}
+	for i := range p.rows {
+		r := &p.rows[i]
+		r.push = (target-r.dSlack*r.dDual)/r.dual - r.slack
+		r.addTo(p.du, -r.stiffness()*(r.excess+r.push))
+	}
+	p.system.reduce(p.du, shared)
+}
+
+// complete finishes the direction from its shared entries, and returns the
+// reciprocal of the longest step that keeps slacks and multipliers positive.
+func (p *part) complete(shared []float64) (crowding float64) {
+	copy(p.du, shared)
+	p.system.substitute(p.du, len(shared))
+	for i := range p.rows {
+		r := &p.rows[i]
+		r.dDual = r.stiffness() * (r.dot(p.du) + r.excess + r.push)
+		r.dSlack = r.push - r.slack/r.dual*r.dDual
+		crowding = max(crowding, -r.dSlack/r.slack, -r.dDual/r.dual)
+	}
+	return crowding
+}
+
+// advance takes a step, and forgets the direction.
+func (p *part) advance(length float64) {
+	for j, du := range p.du {
+		p.u[j] += length * du
+	}
+	for i := range p.rows {
+		r := &p.rows[i]
+		r.slack += length * r.dSlack
+		r.dual += length * r.dDual
+		r.dSlack, r.dDual = 0, 0
+	}
+}
