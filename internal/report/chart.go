@@ -1,0 +1,176 @@
+package report
+
+import (
+	"fmt"
+	"image/color"
+	"math"
+	"strings"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// A figure is laid out twice, so that its text keeps its size on a phone.
+const (
+	wide   vg.Length = 520
+	narrow vg.Length = 330
+	margin vg.Length = 6
+)
+
+// chart is a figure whose axes are fixed, ready to be laid out at any width.
+type chart struct {
+	*Figure
+	styles []style
+	x, y   axis
+	empty  bool // no curve has a point to show
+	omitted
+}
+
+// omitted counts what a chart cannot show.
+type omitted struct {
+	notFinite, notPositive, cutIntervals int
+}
+
+// drawing is a layout that can be painted on any canvas of its size.
+type drawing struct {
+	width, height vg.Length
+	paint         func(draw.Canvas)
+}
+
+func newChart(f *Figure) *chart {
+	c := &chart{Figure: f, styles: styles(f)}
+	var xs, ys [][]float64
+	for _, s := range f.Series {
+		xs, ys = append(xs, s.X), append(ys, s.Y)
+	}
+	c.x, c.y = newAxis(f.LogX && len(f.Categories) == 0, xs...), newAxis(f.LogY, ys...)
+	if f.Share && !c.y.log {
+		c.y.share = true
+		c.y.cover(0)
+		c.y.cover(1)
+	}
+	if len(f.Categories) > 0 {
+		c.fitRows()
+	} else {
+		c.fitCurves()
+	}
+	return c
+}
+
+// admit widens the axes to point i of s at the given x, or counts it as left out.
+func (c *chart) admit(s *Series, i int, x float64) {
+	switch y := s.Y[i]; {
+	case !finite(x) || !finite(y):
+		c.notFinite++
+	case !c.x.shows(x) || !c.y.shows(y):
+		c.notPositive++
+	default:
+		c.x.cover(x)
+		c.y.cover(y)
+		if low, high, ok := s.interval(i); ok {
+			c.y.cover(low)
+			c.y.cover(high)
+			if !c.y.shows(low) || !c.y.shows(high) {
+				c.cutIntervals++
+			}
+		}
+	}
+}
+
+func (s *Series) interval(i int) (low, high float64, ok bool) {
+	if i >= len(s.Low) || i >= len(s.High) || math.IsNaN(s.Low[i]) || math.IsNaN(s.High[i]) {
+		return 0, 0, false
+	}
+	return s.Low[i], s.High[i], true
+}
+
+// notes says where the chart differs from what the figure asked for.
+func (c *chart) notes() string {
+	var notes []string
+	note := func(n int, one, many string) {
+		if n == 1 {
+			notes = append(notes, one)
+		} else if n > 1 {
+			notes = append(notes, fmt.Sprintf(many, n))
+		}
+	}
+	if c.LogY && !c.y.log || c.LogX && !c.x.log && len(c.Categories) == 0 {
+		notes = append(notes, "An axis is linear, not logarithmic, since none of its values is positive.")
+	}
+	note(c.notPositive, "One point at or below zero is left out of the logarithmic scale.", "%d points at or below zero are left out of the logarithmic scale.")
+	note(c.notFinite, "One point is left out because it is not finite.", "%d points are left out because they are not finite.")
+	note(c.cutIntervals, "One interval is cut at the edge of the axis.", "%d intervals are cut at the edge of the axis.")
+	note(len(c.Categories)-maxRows, "The last row is left out.", "The last %d rows are left out.")
+	return strings.Join(notes, " ")
+}
+
+// layout stacks the legend on the plot, over a white ground.
+func (c *chart) layout(width vg.Length) drawing {
+	inner := width - 2*margin
+	key, plot := newLegend(c.Figure, c.styles, inner), c.layoutCurves
+	if len(c.Categories) > 0 {
+		plot = c.layoutRows
+	}
+	body := plot(inner)
+	height := vg.Length(math.Ceil(float64(body.height + key.height + 2*margin)))
+	return drawing{width, height, func(canvas draw.Canvas) {
+		box(canvas, color.White, 0, 0, width, height)
+		canvas = draw.Crop(canvas, margin, -margin, margin, -margin)
+		key.draw(canvas)
+		body.paint(draw.Crop(canvas, 0, 0, 0, -key.height))
+	}}
+}
+
+// ruler is the axis along the bottom of a plot.
+type ruler struct {
+	ticks []tick
+	label []string
+}
+
+// newRuler takes as many ticks as fit side by side.
+func newRuler(a *axis, label string, length vg.Length) ruler {
+	r := ruler{label: wrap(label, length)}
+	for n := int(length/55) + 1; ; n-- {
+		if r.ticks = a.ticks(max(n, 2)); !crowded(r.ticks, length) {
+			return r
+		}
+		if n <= 2 {
+			r.ticks = []tick{r.ticks[len(r.ticks)/2]}
+			return r
+		}
+	}
+}
+
+func crowded(ticks []tick, length vg.Length) bool {
+	free := vg.Length(math.Inf(-1))
+	for _, t := range ticks {
+		if t.label == "" {
+			continue
+		}
+		x, half := vg.Length(t.at)*length, textWidth(t.label)/2
+		if x-half < free {
+			return true
+		}
+		free = x + half + 10
+	}
+	return false
+}
+
+func (r ruler) height() vg.Length { return 26 + blockHeight(r.label) }
+
+// draw puts the ruler below the area and its grid lines across it. Labels keep left of edge.
+func (r ruler) draw(area draw.Canvas, edge vg.Length) {
+	bottom := area.Min.Y
+	for _, t := range r.ticks {
+		x := area.X(t.at)
+		if t.label == "" {
+			rule(area, grey, x, bottom, x, bottom-2.5)
+			continue
+		}
+		rule(area, faint, x, bottom, x, area.Max.Y)
+		rule(area, grey, x, bottom, x, bottom-5)
+		write(area, t.label, vg.Point{X: min(x, edge-textWidth(t.label)/2), Y: bottom - 15}, centred, grey)
+	}
+	rule(area, grey, area.Min.X, bottom, area.Max.X, bottom)
+	writeLines(area, r.label, vg.Point{X: area.Center().X, Y: bottom - 26 - blockHeight(r.label)/2}, centred)
+}

@@ -1,0 +1,66 @@
+package report
+
+import (
+	"strings"
+	"unicode/utf8"
+)
+
+// longText is the length from which a cell may wrap.
+const longText = 28
+
+type tableView struct {
+	Caption string
+	Stacks  bool // on a phone
+	Header  []cellView
+	Rows    [][]cellView
+}
+
+type cellView struct {
+	Cell
+	Column string // its heading
+	Class  string // "number", "prose" or ""
+}
+
+func viewTable(t Table) tableView {
+	view, classes := tableView{Caption: t.Caption}, columnClasses(t)
+	for i, heading := range t.Header {
+		view.Header = append(view.Header, cellView{Cell: Cell{Text: heading}, Class: classes[i]})
+		view.Stacks = view.Stacks || classes[i] == "prose" && len(t.Header) > 2
+	}
+	for _, row := range t.Rows {
+		cells := make([]cellView, len(row))
+		for i, cell := range row {
+			cells[i] = cellView{Cell: cell, Class: classes[i]}
+			if i < len(t.Header) {
+				cells[i].Column = t.Header[i]
+			}
+		}
+		view.Rows = append(view.Rows, cells)
+	}
+	return view
+}
+
+// columnClasses says of each column whether it holds long text, or mostly numbers.
+func columnClasses(t Table) map[int]string {
+	classes, votes := map[int]string{}, map[int]int{}
+	for _, row := range t.Rows {
+		for i, cell := range row {
+			rest := strings.TrimLeft(cell.Text, "+-−–<>≤≥≈∞ ")
+			switch {
+			case utf8.RuneCountInString(cell.Text) > longText:
+				classes[i] = "prose"
+			case rest == "":
+			case cell.Verdict == "" && '0' <= rest[0] && rest[0] <= '9':
+				votes[i]++
+			default:
+				votes[i]--
+			}
+		}
+	}
+	for i, n := range votes {
+		if n > 0 && classes[i] == "" {
+			classes[i] = "number"
+		}
+	}
+	return classes
+}
