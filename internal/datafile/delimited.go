@@ -1,0 +1,152 @@
+package datafile
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sotto/sotto/internal/textfile"
+)
+
+// readDelimited reads the sheets in one pass. Until expand runs, a feature's
+// index is its column, and a word is the index ^column with the word's code
+// as its value: only the whole table shows whether a column is text.
+func (r *reading) readDelimited(ctx context.Context, sources []source) error {
+	sheets, err := openSheets(ctx, sources, r.opts)
+	if err != nil {
+		return err
+	}
+	lead := sheets[max(0, slices.IndexFunc(sheets, func(s *sheet) bool { return s.names != nil }))]
+	opts := r.opts
+	opts.Ignore = withoutForeign(opts.Ignore, lead, sheets)
+	chosen, err := lead.choose(opts)
+	if err != nil {
+		return err
+	}
+	columns := make([]column, len(chosen.features))
+	for c, j := range chosen.features {
+		columns[c] = column{name: lead.name(j), described: lead.describe(j)}
+	}
+	for _, s := range sheets {
+		own, err := s.align(lead, chosen, r.opts)
+		if err != nil {
+			return err
+		}
+		p := &pass{reading: r, sheet: s, selection: own, columns: columns, numbers: newNumbers(ctx, s, own)}
+		if err := p.run(ctx, lead.header); err != nil {
+			return err
+		}
+	}
+	if err := r.checkMissing(columns); err != nil {
+		return err
+	}
+	return r.expand(ctx, columns)
+}
+
+func openSheets(ctx context.Context, sources []source, opts Options) ([]*sheet, error) {
+	known := map[string]bool{}
+	learn := func(names ...string) {
+		for _, name := range names {
+			if name != "" && !textfile.IsNumber(name) {
+				known[textfile.Fold(name)] = true
+			}
+		}
+	}
+	learn(opts.Label)
+	learn(opts.Ignore...)
+	var sheets []*sheet
+	for _, source := range sources {
+		s, err := newSheet(ctx, source.File, known)
+		if err != nil {
+			return nil, err
+		}
+		learn(s.names...)
+		sheets = append(sheets, s)
+	}
+	return sheets, nil
+}
+
+// pass is the reading of one sheet.
+type pass struct {
+	*reading
+	selection
+	sheet   *sheet
+	columns []column
+	numbers *numbers
+}
+
+func (p *pass) run(ctx context.Context, leadHeader textfile.Row) error {
+	s := p.sheet
+	header := s.header
+	if s.names == nil {
+		header = leadHeader
+	}
+	if !slices.ContainsFunc(header.Cells, func(name string) bool { return !textfile.IsNumber(name) }) {
+		header.Cells = nil // a repeat of it could be data
+	}
+	rows := s.Scan(ctx, s.delimiter)
+	for i := 0; rows.Next(); i++ {
+		if i < s.preamble || rows.Repeats(header) {
+			p.Skipped++
+		} else if err := p.addRow(rows.Row); err != nil {
+			return err
+		}
+	}
+	p.Skipped += rows.Comments
+	rows.WarnOfHidden()
+	return rows.Err()
+}
+
+func (p *pass) addRow(row textfile.Row) error {
+	at := place{p.sheet.File, row.Line}
+	if width := p.sheet.width; len(row.Cells) < width || row.Width() > width {
+		return at.errorf("has %s, but the table has %d columns: write ? for a missing value, put quotes around a cell that holds the delimiter, or start the line with # to skip it", textfile.Count(len(row.Cells), "cell"), width)
+	}
+	label, err := p.numbers.label(row, p.label)
+	if err != nil {
+		return err
+	}
+	complete := true
+	for c, j := range p.features {
+		if isMissing(row.Cells[j]) {
+			complete = false
+			if p.labels.wanted(label) {
+				p.columns[c].missing++
+			}
+		}
+	}
+	if keep, err := p.admit(label, complete, at); !keep {
+		return err
+	}
+	for c, j := range p.features {
+		cell := row.Cells[j]
+		value, isNumber, err := p.numbers.read(row, j)
+		switch {
+		case err != nil:
+			return err
+		case !isNumber:
+			p.addFeature(^c, p.columns[c].addWord(cell, at))
+		case math.IsInf(value, 0):
+			return at.errorf("%s in column %s is too large for a number: correct it, or skip the column with -ignore", textfile.Quote(cell), p.columns[c].described)
+		default:
+			p.addFeature(c, value)
+		}
+	}
+	p.endRow()
+	return nil
+}
+
+// checkMissing names the column to blame when most rows were dropped.
+func (r *reading) checkMissing(columns []column) error {
+	kept := len(r.Rows.Labels)
+	worst := slices.MaxFunc(columns, func(a, b column) int { return a.missing - b.missing })
+	const format = "column %s is missing in %d of %d rows, which are dropped: skip the column with -ignore to keep them"
+	switch {
+	case worst.missing <= kept:
+	case kept == 0:
+		return r.all.Errorf(0, format, worst.described, worst.missing, r.Dropped)
+	default:
+		r.all.Warnf(0, format, worst.described, worst.missing, kept+r.Dropped)
+	}
+	return nil
+}

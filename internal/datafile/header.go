@@ -1,0 +1,183 @@
+package datafile
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sotto/sotto/internal/textfile"
+)
+
+const (
+	sampleRows = 1000 // rows that decide what is a header
+	maxTitles  = 30   // rows that may stand above it
+)
+
+// top is the first rows of a delimited file.
+type top struct {
+	rows    []textfile.Row
+	width   int             // the usual number of cells
+	numeric []bool          // by column: it holds mostly numbers
+	known   map[string]bool // folded names that the options or another file give to columns
+}
+
+func newTop(rows []textfile.Row, known map[string]bool) top {
+	t := top{rows: rows, known: known}
+	// In a short file, only the lower half is surely below the titles.
+	body := rows[min(len(rows)/2, maxTitles):]
+	t.width, _ = textfile.UsualWidth(body)
+	if width, count := textfile.UsualWidth(rows); 2*count > len(rows) {
+		t.width = width
+	}
+	lead := make([]int, t.width)
+	for _, row := range body {
+		for j, cell := range t.cells(row) {
+			if textfile.IsNumber(cell) {
+				lead[j]++
+			} else if !isMissing(cell) {
+				lead[j]--
+			}
+		}
+	}
+	for _, n := range lead {
+		t.numeric = append(t.numeric, n > 0)
+	}
+	return t
+}
+
+func (t top) cells(row textfile.Row) []string { return row.Cells[:min(len(row.Cells), t.width)] }
+
+// verdict says whether a row is a header.
+type verdict int
+
+const (
+	notHeader verdict = iota
+	likelyHeader
+	header
+)
+
+// judge decides whether row i names the columns.
+func (t top) judge(i int) verdict {
+	cells := t.cells(t.rows[i])
+	var numbers []float64
+	overNumbers := 0 // words above columns of numbers
+	for j, cell := range cells {
+		if value, marks := textfile.Number(cell, textfile.Either); marks != 0 {
+			numbers = append(numbers, value)
+		} else if t.numeric[j] && !isMissing(cell) {
+			overNumbers++
+		}
+	}
+	switch {
+	case overNumbers > len(numbers):
+		return header
+	case t.recurs(i):
+		return notHeader
+	case slices.ContainsFunc(cells, func(cell string) bool { return t.known[textfile.Fold(cell)] }):
+		return header
+	case overNumbers > 0 && rising(numbers): // years, wavelengths or positions as names
+		return likelyHeader
+	case len(numbers) == 0 && t.hasCategories(i):
+		return likelyHeader
+	case counts(numbers) && (cells[0] == "" || t.hasCategories(i)): // the default names of pandas
+		return likelyHeader
+	}
+	return notHeader
+}
+
+// recurs reports whether a word of row i is also a value below it.
+func (t top) recurs(i int) bool {
+	for _, row := range t.rows[i+1:] {
+		if row.Repeats(t.rows[i]) && !slices.ContainsFunc(row.Cells, textfile.IsNumber) {
+			continue // a header that joined files repeat
+		}
+		for j, cell := range t.cells(t.rows[i]) {
+			if j < len(row.Cells) && !t.numeric[j] && !isMissing(cell) && strings.EqualFold(cell, row.Cells[j]) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// hasCategories reports whether a word of row i heads a column of text that
+// holds two values or more, and repeats some.
+func (t top) hasCategories(i int) bool {
+	for j, name := range t.cells(t.rows[i]) {
+		if t.numeric[j] || isMissing(name) {
+			continue
+		}
+		values := map[string]bool{}
+		for _, row := range t.rows[i+1:] {
+			if j < len(row.Cells) {
+				values[row.Cells[j]] = true
+			}
+		}
+		if len(values) > 1 && len(values) < len(t.rows)-i-1 {
+			return true
+		}
+	}
+	return false
+}
+
+func rising(numbers []float64) bool {
+	return slices.IsSorted(numbers) && len(slices.Compact(slices.Clone(numbers))) == len(numbers)
+}
+
+// counts reports whether numbers are 0, 1, 2 and so on.
+func counts(numbers []float64) bool {
+	for i, number := range numbers {
+		if number != float64(i) {
+			return false
+		}
+	}
+	return len(numbers) > 1
+}
+
+// findHeader returns the place of the header among the rows: the fullest row
+// above the data that looks like one.
+func (t top) findHeader() (at int, v verdict) {
+	most := 1 // a single cell is a title
+	for i, row := range t.rows[:min(len(t.rows), maxTitles+1)] {
+		judged, filled := t.judge(i), row.Filled()
+		if judged == notHeader && len(row.Cells) == t.width && 2*filled > t.width {
+			break
+		}
+		if row.Width() > t.width {
+			filled = 2 // too wide to be preferred
+		}
+		afterGap := i > 0 && row.Line > t.rows[i-1].Line+1 && judged == header
+		if judged != notHeader && (filled > most || filled == most && filled > 1 && (afterGap || v != notHeader && t.rows[at].Width() > t.width)) {
+			at, v, most = i, judged, filled
+		}
+	}
+	return at, v
+}
+
+// titles counts the single words or phrases above a table with no header.
+func (t top) titles() int {
+	for i, row := range t.rows {
+		if i == maxTitles || row.Width() > 1 || textfile.IsNumber(row.Cells[0]) || len(row.Cells) == t.width && !t.numeric[0] {
+			return i
+		}
+	}
+	return 0
+}
+
+func (t top) fits(i int) bool { return t.rows[i].Width() == t.width }
+
+// hasRowNames reports whether the header at i leaves out a first column that
+// numbers or names the rows, as R's write.table does.
+func (t top) hasRowNames(i int) bool {
+	if len(t.rows[i].Cells) != t.width-1 {
+		return false
+	}
+	seen := map[string]bool{}
+	for k, row := range t.rows[i+1:] {
+		if seen[row.Cells[0]] || t.numeric[0] && row.Cells[0] != strconv.Itoa(k+1) {
+			return false
+		}
+		seen[row.Cells[0]] = true
+	}
+	return true
+}

@@ -1,0 +1,154 @@
+package datafile
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sotto/sotto/internal/textfile"
+)
+
+// class is a label, however it is spelt: Yes, yes and YES. are one class, and
+// so are 1, +1 and 1.0.
+type class struct {
+	id     int
+	key    string
+	name   string  // as first spelt
+	value  float64 // NaN unless the label is a number
+	rows   int     // those kept
+	first  place   // of the first row kept
+	chosen bool    // by Options.Classes
+}
+
+// labels gathers the labels of a table.
+type labels struct {
+	regression bool
+	chosen     []*class
+	classes    []*class
+	byKey      map[string]*class
+	bySpelling map[string]*class
+}
+
+func newLabels(opts Options) (*labels, error) {
+	l := &labels{regression: opts.Regression, byKey: map[string]*class{}, bySpelling: map[string]*class{}}
+	for _, name := range opts.Classes {
+		c := l.classOf(strings.TrimSpace(name))
+		c.chosen = true
+		l.chosen = append(l.chosen, c)
+	}
+	if len(l.chosen) > 0 && (len(l.chosen) != 2 || len(l.classes) != 2) {
+		return nil, fmt.Errorf("-classes takes two different labels, NEG,POS, but got %s", list(opts.Classes))
+	}
+	return l, nil
+}
+
+func (l *labels) classOf(label string) *class {
+	if c, ok := l.bySpelling[label]; ok {
+		return c
+	}
+	name := strings.TrimSuffix(label, ".")
+	key, value := textfile.Fold(name), math.NaN()
+	if v, marks := textfile.Number(name, textfile.Either); marks != 0 {
+		key, value = formatNumber(v), v
+	}
+	c, ok := l.byKey[key]
+	if !ok {
+		c = &class{id: len(l.classes), key: key, name: strings.Clone(name), value: value}
+		l.byKey[key], l.classes = c, append(l.classes, c)
+	}
+	l.bySpelling[label] = c
+	return c
+}
+
+// formatNumber gives each value one spelling.
+func formatNumber(value float64) string {
+	if value == 0 {
+		return "0" // −0 too
+	}
+	return strconv.FormatFloat(value, 'g', -1, 64)
+}
+
+func (l *labels) wanted(label string) bool {
+	return l.chosen == nil || l.classOf(label).chosen
+}
+
+// add records the label of a row that is kept. It returns the label's value
+// for a regression, and otherwise the id of its class, which settle replaces.
+func (l *labels) add(label string, at place) (float64, error) {
+	if !l.regression || l.chosen != nil {
+		c := l.classOf(label)
+		if c.rows++; c.rows == 1 {
+			c.first = at
+		}
+		if !l.regression {
+			return float64(c.id), nil
+		}
+	}
+	value, marks := textfile.Number(strings.TrimSuffix(label, "."), textfile.Either)
+	if marks == 0 || math.IsInf(value, 0) {
+		return 0, at.errorf("the label %s is not a finite number, which a regression needs: correct it, choose another column with -label, or classify with -problem logistic", textfile.Quote(label))
+	}
+	return value, nil
+}
+
+// settle turns class ids into −1 and +1, and returns the names of the two.
+func (l *labels) settle(values []float64, all *textfile.File) ([]string, error) {
+	pair := l.chosen
+	for _, c := range pair {
+		if c.rows == 0 {
+			others := slices.DeleteFunc(slices.Clone(l.classes), func(o *class) bool { return o.chosen && o.rows == 0 })
+			return nil, all.Errorf(0, "no complete row has the label %s: choose -classes from %s", textfile.Quote(c.name), list(names(sorted(others))))
+		}
+	}
+	if l.regression {
+		return nil, nil
+	}
+	if pair == nil {
+		pair = sorted(l.classes)
+	}
+	if len(pair) != 2 {
+		return nil, notTwoClasses(pair, all)
+	}
+	for i, id := range values {
+		values[i] = 1
+		if int(id) == pair[0].id {
+			values[i] = -1
+		}
+	}
+	return names(pair), nil
+}
+
+func notTwoClasses(classes []*class, all *textfile.File) error {
+	if len(classes) == 1 {
+		return all.Errorf(0, "one class only, %s, but a classifier needs two classes: add rows of another, or choose the label column with -label", list(names(classes)))
+	}
+	rarest := slices.MinFunc(classes, func(a, b *class) int { return a.rows - b.rows })
+	where := ""
+	if rarest.first.line > 0 {
+		where = fmt.Sprintf("; the rarest, %s, is first on line %d of %s", textfile.Quote(rarest.name), rarest.first.line, rarest.first.file.Path)
+	}
+	return all.Errorf(0, "%d classes (%s%s), but a classifier needs two: keep two with -classes NEG,POS, choose another column with -label, or fit numbers with -problem least-squares",
+		len(classes), list(names(classes)), where)
+}
+
+// sorted orders classes by value if all are numbers, and otherwise by name.
+func sorted(classes []*class) []*class {
+	words := slices.ContainsFunc(classes, func(c *class) bool { return math.IsNaN(c.value) })
+	return slices.SortedFunc(slices.Values(classes), func(a, b *class) int {
+		if words {
+			return cmp.Compare(a.key, b.key)
+		}
+		return cmp.Compare(a.value, b.value)
+	})
+}
+
+func names(classes []*class) []string {
+	names := make([]string, len(classes))
+	for i, c := range classes {
+		names[i] = c.name
+	}
+	return names
+}

@@ -1,0 +1,193 @@
+package graphfile
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/sotto/sotto/internal/textfile"
+)
+
+// builder gathers the nodes and links of a file, whatever its format.
+type builder struct {
+	*textfile.File
+	ctx context.Context
+
+	names []string
+	index map[string]int32
+	// undeclared holds, for formats that declare their nodes, the line on
+	// which a link first used a node that is not yet declared.
+	undeclared map[int32]int
+	// byValue makes one node of 7, 07 and 7.0, if all ids are integers.
+	byValue bool
+
+	arcs, edges [][2]int32 // the links that the file calls directed, and the others
+	symmetric   bool       // the edges have no from and to, whatever the options say
+	skipped     int
+}
+
+// node returns the number, by first appearance, of the node with this id.
+func (b *builder) node(id string, line int) (int32, error) {
+	if node, ok := b.index[id]; ok {
+		return node, nil
+	}
+	if composed := norm.NFC.String(id); composed != id && norm.NFC.IsNormalString(composed) {
+		return b.node(composed, line)
+	}
+	if len(b.names) == maxNodes {
+		return 0, b.Errorf(line, "passes the limit of %d nodes", maxNodes)
+	}
+	node := int32(len(b.names))
+	id = strings.Clone(id)
+	b.index[id], b.names = node, append(b.names, id)
+	if b.undeclared != nil {
+		b.undeclared[node] = line
+	}
+	return node, b.ctx.Err()
+}
+
+// declare records the declaration of a node.
+func (b *builder) declare(id string, line int) error {
+	node, err := b.node(id, line)
+	if _, first := b.undeclared[node]; err == nil && !first {
+		return b.Errorf(line, "node %s is declared twice: give each node an id of its own", textfile.Quote(id))
+	}
+	delete(b.undeclared, node)
+	return err
+}
+
+// connect adds a link between the nodes with these ids.
+func (b *builder) connect(source, target string, directed bool, line int) error {
+	from, err := b.node(source, line)
+	if err != nil {
+		return err
+	}
+	to, err := b.node(target, line)
+	if err != nil {
+		return err
+	}
+	return b.link(from, to, directed, line)
+}
+
+func (b *builder) link(from, to int32, directed bool, line int) error {
+	if err := b.reserve(1, directed, line); err != nil {
+		return err
+	}
+	if directed {
+		b.arcs = append(b.arcs, [2]int32{from, to})
+	} else {
+		b.edges = append(b.edges, [2]int32{from, to})
+	}
+	return b.ctx.Err()
+}
+
+// reserve checks that so many more links would be within the limit.
+func (b *builder) reserve(links int64, directed bool, line int) error {
+	room := int64(maxArcs - len(b.arcs) - 2*len(b.edges))
+	if links > room || !directed && 2*links > room {
+		return b.Errorf(line, "passes the limit of %d arcs", maxArcs)
+	}
+	return nil
+}
+
+func (b *builder) secondGraph(line int) error {
+	return b.Errorf(line, "a second graph starts here: keep one graph to a file")
+}
+
+func (b *builder) graph(opts Options) (*Graph, error) {
+	if len(b.undeclared) > 0 {
+		node := slices.Min(slices.Collect(maps.Keys(b.undeclared)))
+		return nil, b.Errorf(b.undeclared[node], "a link names node %s, which is never declared: declare it, or correct the link", textfile.Quote(b.names[node]))
+	}
+	if len(b.names) == 0 {
+		return nil, b.Errorf(0, "holds no nodes or links")
+	}
+	g := &Graph{Directed: len(b.arcs) > 0, Skipped: b.skipped, Warnings: b.Warnings}
+	if opts.Directed != nil {
+		if *opts.Directed && !g.Directed && !b.symmetric {
+			b.arcs, b.edges = b.edges, nil
+		}
+		g.Directed = *opts.Directed
+	}
+	b.renumber()
+	g.Nodes, g.Names = len(b.names), b.names
+	g.simplify(b.arcs, b.edges)
+	return g, b.ctx.Err()
+}
+
+// renumber puts the nodes in the order of their ids, if all are integers.
+func (b *builder) renumber() {
+	type entry struct {
+		id   int64
+		node int32
+	}
+	if len(b.index) == 0 {
+		return // the reader numbered the nodes itself
+	}
+	entries := make([]entry, len(b.names))
+	for node, name := range b.names {
+		id, ok := integer(name)
+		if !ok {
+			return
+		}
+		entries[node] = entry{id, int32(node)}
+	}
+	slices.SortFunc(entries, func(a, b entry) int { return cmp.Or(cmp.Compare(a.id, b.id), cmp.Compare(a.node, b.node)) })
+	names, number := make([]string, 0, len(entries)), make([]int32, len(entries))
+	for i, e := range entries {
+		if i == 0 || !b.byValue || e.id != entries[i-1].id {
+			names = append(names, b.names[e.node])
+		}
+		number[e.node] = int32(len(names) - 1)
+	}
+	b.names = names
+	for _, links := range [][][2]int32{b.arcs, b.edges} {
+		for i, link := range links {
+			links[i] = [2]int32{number[link[0]], number[link[1]]}
+		}
+	}
+}
+
+// integer reads an id such as 7, or 7.0 and 7e+00 as numerical tools write it.
+func integer(id string) (int64, bool) {
+	if value, err := strconv.ParseInt(id, 10, 64); err == nil {
+		return value, true
+	}
+	value, marks := textfile.Number(id, textfile.Point)
+	whole := marks != 0 && value == math.Trunc(value) && math.Abs(value) < 1<<53
+	return int64(value), whole && strings.ContainsAny(id, ".+")
+}
+
+// simplify sets the links, and drops and counts self-loops and repeats. In a
+// directed graph an edge stands for two arcs.
+func (g *Graph) simplify(arcs, edges [][2]int32) {
+	keys := make([]uint64, 0, len(arcs)+len(edges))
+	pack := func(from, to int32) { keys = append(keys, uint64(from)<<32|uint64(to)) }
+	for kind, links := range [][][2]int32{arcs, edges} {
+		for _, link := range links {
+			switch from, to := link[0], link[1]; {
+			case from == to:
+				g.SelfLoops++
+			case !g.Directed:
+				pack(min(from, to), max(from, to))
+			case kind == 0:
+				pack(from, to)
+			default:
+				pack(from, to)
+				pack(to, from)
+			}
+		}
+	}
+	slices.Sort(keys)
+	distinct := slices.Compact(keys)
+	g.Repeats, g.Links = len(keys)-len(distinct), make([][2]int32, len(distinct))
+	for i, key := range distinct {
+		g.Links[i] = [2]int32{int32(key >> 32), int32(uint32(key))}
+	}
+}

@@ -1,0 +1,156 @@
+package graphfile
+
+import (
+	"slices"
+	"strings"
+)
+
+// dot parses the language of Graphviz. It keeps no syntax tree and reads a
+// chain of links in a loop, so only subgraphs, which are limited, use the stack.
+type dot struct {
+	*lexer
+	directed bool
+	// mentions lists the nodes named so far inside the open subgraphs.
+	mentions []int32
+	// subgraphs holds the nodes of each subgraph that has a name.
+	subgraphs map[string][]int32
+	warned    bool
+}
+
+func readDOT(b *builder) error {
+	p := &dot{lexer: newLexer(b, true), subgraphs: map[string][]int32{}}
+	p.accept("strict")
+	if p.directed = p.accept("digraph"); !p.directed {
+		p.expect("graph")
+	}
+	if p.isValue() {
+		p.id()
+	}
+	p.block(0)
+	p.accept(";")
+	if p.is("graph") || p.is("digraph") || p.is("strict") {
+		p.fail(b.secondGraph(p.line))
+	} else if p.kind != endOfFile {
+		p.unexpected("the end of the file")
+	}
+	return p.err
+}
+
+func (p *dot) block(depth int) {
+	p.checkDepth(depth)
+	p.expect("{")
+	for p.kind != endOfFile && !p.is("}") {
+		if !p.accept(";") {
+			p.statement(depth)
+		}
+		if depth == 0 {
+			p.mentions = p.mentions[:0]
+		}
+	}
+	p.expect("}")
+}
+
+func (p *dot) statement(depth int) {
+	if p.accept("graph") || p.accept("node") || p.accept("edge") {
+		if !p.is("[") {
+			p.unexpected(`"["`)
+		}
+		p.attributes()
+		return
+	}
+	operator, wrong := "--", "->"
+	if p.directed {
+		operator, wrong = wrong, operator
+	}
+	from := p.vertex(depth)
+	for line := p.line; p.accept(operator); line = p.line {
+		to := p.vertex(depth)
+		p.linkAll(from, to, line)
+		from = to
+	}
+	if p.is(wrong) {
+		p.fail(p.Errorf(p.line, "%s does not belong here: a graph takes -- and a digraph takes ->", wrong))
+	}
+	p.attributes()
+}
+
+func (p *dot) linkAll(from, to []int32, line int) {
+	p.fail(p.reserve(int64(len(from))*int64(len(to)), p.directed, line))
+	for _, source := range from {
+		for _, target := range to {
+			if p.err != nil {
+				return
+			}
+			p.fail(p.link(source, target, p.directed, line))
+		}
+	}
+}
+
+// vertex reads one side of a link, a subgraph or a list of nodes, and returns
+// its nodes. A setting such as rankdir=LR starts in the same way, and has none.
+func (p *dot) vertex(depth int) []int32 {
+	if p.is("subgraph") || p.is("{") {
+		return p.subgraph(depth + 1)
+	}
+	var nodes []int32
+	for more := true; more; more = p.accept(",") {
+		line, id := p.line, p.id()
+		if p.accept("=") {
+			p.id()
+			p.accept(",")
+			break
+		}
+		for p.accept(":") {
+			p.id() // a port
+		}
+		node, err := p.node(id, line)
+		p.fail(err)
+		nodes = append(nodes, node)
+	}
+	p.mentions = append(p.mentions, nodes...)
+	return nodes
+}
+
+func (p *dot) subgraph(depth int) []int32 {
+	start, name := len(p.mentions), ""
+	if p.accept("subgraph") && p.isValue() {
+		name = p.id()
+	}
+	p.mentions = append(p.mentions, p.subgraphs[name]...)
+	if name == "" || p.is("{") {
+		p.block(depth)
+	}
+	nodes := slices.Compact(slices.Sorted(slices.Values(p.mentions[start:])))
+	p.mentions = append(p.mentions[:start], nodes...)
+	if name != "" {
+		p.subgraphs[name] = nodes
+	}
+	return nodes
+}
+
+func (p *dot) attributes() {
+	for p.accept("[") {
+		for p.isValue() {
+			line, key := p.line, p.id()
+			if p.accept("=") && p.id() != "forward" && key == "dir" && p.directed && !p.warned {
+				p.warned = true
+				p.Warnf(line, "dir only changes how a link is drawn: a -> b is read as one arc from a to b")
+			}
+			_ = p.accept(",") || p.accept(";")
+		}
+		p.expect("]")
+	}
+}
+
+// id reads a word, or strings that + joins.
+func (p *dot) id() string {
+	const wanted = "a name"
+	if p.kind != quoted {
+		return p.value(wanted)
+	}
+	parts := []string{p.value(wanted)}
+	for p.accept("+") {
+		parts = append(parts, p.value(wanted))
+	}
+	return strings.Join(parts, "")
+}

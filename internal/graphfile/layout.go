@@ -1,0 +1,132 @@
+package graphfile
+
+import (
+	"regexp"
+	"slices"
+
+	"github.com/sotto/sotto/internal/textfile"
+)
+
+// maxTitles is how many rows may stand above the header of an edge list.
+const maxTitles = 30
+
+// layout says where an edge list keeps its links.
+type layout struct {
+	preamble       int          // rows above the links
+	header         textfile.Row // no cells if there is none
+	source, target int
+	kind           int // Gephi's column of Directed and Undirected, or −1
+}
+
+// The names that headers give to the two ends of a link.
+var (
+	sourceName = regexp.MustCompile(`^(source|src|from|origin|sender|start|tail|parent)[ _.-]?(node)?[ _.-]?(id|name)?$`)
+	targetName = regexp.MustCompile(`^(target|tgt|dst|dest|destination|to|receiver|recipient|end|head|child)[ _.-]?(node)?[ _.-]?(id|name)?$`)
+	pairOfEnds = regexp.MustCompile(`^(u v|i j|(node|vertex|id|name|user|protein|gene|v)[ _.-]?(id)?[ _.-]?[1a] (node|vertex|id|name|user|protein|gene|v)[ _.-]?(id)?[ _.-]?[2b])$`)
+)
+
+// findLayout looks for titles and a header above the links. A row whose first
+// cells also appear as nodes further down is a link, whatever they are called.
+func findLayout(rows []textfile.Row) layout {
+	plain := layout{target: 1, kind: -1}
+	for len(rows) > 0 && plain.target < len(rows[0].Cells)-1 && isEmptyColumn(rows, plain.target) {
+		plain.target++ // columns lined up with several tabs
+	}
+	found := plain
+	for i, row := range rows[:min(len(rows), maxTitles+1)] {
+		l, named := namedLayout(row, plain)
+		if recurs(rows, i, l.source, l.target) || textfile.IsNumber(cell(row, l.source)) {
+			break
+		}
+		l.preamble, l.header = i+1, row
+		switch {
+		case named:
+			return l
+		case row.Width() == 1 && i+1 < len(rows):
+			found.preamble, found.header = i+1, textfile.Row{}
+		case headsNumbers(rows, i):
+			found = l
+			if cell(row, 0) == "" && row.Width() > 2 { // the row index of pandas and R
+				found.source, found.target = 1, 2
+			}
+		}
+	}
+	return found
+}
+
+// namedLayout reads a row as a header, and reports whether it names both ends.
+func namedLayout(row textfile.Row, plain layout) (layout, bool) {
+	names := make([]string, len(row.Cells))
+	for j, name := range row.Cells {
+		names[j] = textfile.Fold(name)
+	}
+	l := layout{
+		source: slices.IndexFunc(names, sourceName.MatchString),
+		target: slices.IndexFunc(names, targetName.MatchString),
+		kind:   slices.Index(names, "type"),
+	}
+	// Further right, start and end are more likely to be times than nodes.
+	if l.source >= 0 && l.target >= 0 && (l.source < 2 || names[l.source] != "start") {
+		return l, true
+	}
+	for j := 1; j < len(names); j++ {
+		if pairOfEnds.MatchString(names[j-1] + " " + names[j]) {
+			l.source, l.target = j-1, j
+			return l, true
+		}
+	}
+	return plain, false
+}
+
+func isEmptyColumn(rows []textfile.Row, j int) bool {
+	return !slices.ContainsFunc(rows, func(row textfile.Row) bool { return cell(row, j) != "" })
+}
+
+// recurs reports whether an end of row i is an end of a different, later row.
+func recurs(rows []textfile.Row, i, source, target int) bool {
+	ends := []string{cell(rows[i], source), cell(rows[i], target)}
+	return slices.ContainsFunc(rows[i+1:], func(row textfile.Row) bool {
+		isEnd := func(id string) bool { return id != "" && slices.Contains(ends, id) }
+		return !row.Repeats(rows[i]) && (isEnd(cell(row, source)) || isEnd(cell(row, target)))
+	})
+}
+
+// headsNumbers reports whether row i has a word, or an empty first cell, above
+// a column that holds only numbers once they start.
+func headsNumbers(rows []textfile.Row, i int) bool {
+	for j, name := range rows[i].Cells {
+		if textfile.IsNumber(name) || name == "" && j > 0 {
+			continue
+		}
+		numbers, words := 0, 0
+		for _, row := range rows[i+1:] {
+			if textfile.IsNumber(cell(row, j)) {
+				numbers++
+			} else if numbers > 0 && cell(row, j) != "" && !row.Repeats(rows[i]) {
+				words++
+			}
+		}
+		if numbers > 10*words {
+			return true
+		}
+	}
+	return false
+}
+
+// isAdjacencyMatrix reports whether the rows are a square of numbers with
+// zeros on its diagonal, with or without names along its top and left side.
+func isAdjacencyMatrix(rows []textfile.Row) bool {
+	margin := 0
+	if len(rows) > 0 && rows[0].Cells[0] == "" {
+		rows, margin = rows[1:], 1
+	}
+	if len(rows) < 3 || len(rows) < 30 && len(rows[0].Cells) != len(rows)+margin {
+		return false
+	}
+	for i, row := range rows {
+		if value, marks := textfile.Number(cell(row, i+margin), textfile.Either); marks == 0 || value != 0 {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,120 @@
+package textfile
+
+import (
+	"bytes"
+	"compress/gzip"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+)
+
+const (
+	// maxSize limits a file, both as stored and unpacked.
+	maxSize = 1 << 30
+	// trustedSize is how much of a gzip file is unpacked before the rest has
+	// been measured, so that an oversized one is refused in little memory.
+	trustedSize = 64 << 20
+)
+
+var errTooLarge = errors.New("holds more than the limit of 1 GiB: use a part of it")
+
+// Load returns the bytes of a file or pipe, unpacked if they are gzipped.
+func Load(ctx context.Context, path string) ([]byte, error) {
+	raw, err := readFile(ctx, path)
+	// A browser may gzip a download that was gzipped already.
+	for layer := 0; layer < 2 && err == nil && bytes.HasPrefix(raw, []byte("\x1f\x8b")); layer++ {
+		raw, err = gunzip(ctx, raw, trustedSize, maxSize)
+	}
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return raw, nil
+}
+
+func readFile(ctx context.Context, path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, withoutPath(err)
+	}
+	release := func() { _ = file.Close() } // only read from: nothing can be lost
+	defer release()
+	defer context.AfterFunc(ctx, release)() // ends a read that waits on a pipe
+
+	info, err := file.Stat()
+	switch {
+	case err != nil:
+		return nil, withoutPath(err)
+	case info.IsDir():
+		return nil, errors.New("is a folder: name a file in it")
+	case info.Size() > maxSize:
+		return nil, errTooLarge
+	}
+	raw, err := readUpTo(ctx, file, info.Size(), maxSize+1)
+	if len(raw) > maxSize {
+		return nil, errTooLarge
+	}
+	return raw, withoutPath(err)
+}
+
+// withoutPath keeps a message from naming the file twice.
+func withoutPath(err error) error {
+	if failure, ok := errors.AsType[*fs.PathError](err); ok {
+		return failure.Err
+	}
+	return err
+}
+
+func gunzip(ctx context.Context, packed []byte, trusted, limit int64) ([]byte, error) {
+	stream, err := gzip.NewReader(bytes.NewReader(packed))
+	if err != nil {
+		return nil, damaged(err)
+	}
+	raw, err := readUpTo(ctx, stream, min(8*int64(len(packed)), trusted), trusted+1)
+	if err != nil {
+		return nil, damaged(err)
+	}
+	if int64(len(raw)) <= trusted {
+		return raw, nil
+	}
+	rest, err := io.Copy(io.Discard, cancellable{ctx, io.LimitReader(stream, limit-trusted)})
+	size := int64(len(raw)) + rest
+	switch {
+	case err != nil:
+		return nil, damaged(err)
+	case size > limit:
+		return nil, fmt.Errorf("unpacked, it %w", errTooLarge)
+	}
+	if err := stream.Reset(bytes.NewReader(packed)); err != nil {
+		return nil, damaged(err)
+	}
+	return readUpTo(ctx, stream, size, size)
+}
+
+func damaged(err error) error {
+	return fmt.Errorf("the gzip data is truncated or damaged (%w): download or pack it again", err)
+}
+
+func readUpTo(ctx context.Context, r io.Reader, expected, limit int64) ([]byte, error) {
+	buffer := bytes.NewBuffer(make([]byte, 0, expected+bytes.MinRead))
+	_, err := buffer.ReadFrom(cancellable{ctx, io.LimitReader(r, limit)})
+	return buffer.Bytes(), err
+}
+
+// cancellable reads in small steps, and looks at its context before each.
+type cancellable struct {
+	ctx    context.Context
+	source io.Reader
+}
+
+func (c cancellable) Read(p []byte) (int, error) {
+	if err := c.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return c.source.Read(p[:min(len(p), 1<<20)])
+}

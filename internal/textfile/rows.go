@@ -1,0 +1,184 @@
+package textfile
+
+import (
+	"context"
+	"slices"
+	"strings"
+)
+
+// Blanks is the delimiter of text whose cells are set apart by any run of
+// spaces and tabs.
+const Blanks = ' '
+
+// Row is a row of delimited text, with its cells unquoted and trimmed.
+type Row struct {
+	Line  int // where the row starts, from 1
+	Cells []string
+}
+
+// Width is the number of cells up to the last one that is not empty.
+func (r Row) Width() int {
+	width := len(r.Cells)
+	for width > 0 && r.Cells[width-1] == "" {
+		width--
+	}
+	return width
+}
+
+// Filled is the number of cells that are not empty.
+func (r Row) Filled() int {
+	filled := 0
+	for _, cell := range r.Cells {
+		if cell != "" {
+			filled++
+		}
+	}
+	return filled
+}
+
+// Repeats reports whether two rows hold the same cells, in any letter case.
+func (r Row) Repeats(other Row) bool {
+	return slices.EqualFunc(r.Cells[:r.Width()], other.Cells[:other.Width()], strings.EqualFold)
+}
+
+// Scanner steps through the rows of delimited text. It passes over comments
+// and rows that hold nothing.
+type Scanner struct {
+	Row          // the current row; the next Scan overwrites its cells
+	Comments int // comment lines so far
+
+	ctx       context.Context
+	file      *File
+	delimiter byte
+	rest      string
+	line      int   // the number of the line where rest starts
+	hidden    []int // the lines of comments that are as wide as the row above
+	err       error
+}
+
+// Scan returns a scanner of the file's rows.
+func (f *File) Scan(ctx context.Context, delimiter byte) *Scanner {
+	s := &Scanner{ctx: ctx, file: f, delimiter: delimiter, rest: f.Text, line: 1}
+	if _, rest, ok := declaredDelimiter(f.Text); ok {
+		s.rest, s.line = rest, 2
+	}
+	return s
+}
+
+// Sample returns up to limit rows from the top of the file. It stops at a
+// fault, which is left for the full scan to report.
+func (f *File) Sample(delimiter byte, limit int) []Row {
+	const enough = 1 << 20 // bytes, once there are some dozens of rows
+	var rows []Row
+	s := f.Scan(context.Background(), delimiter)
+	for len(rows) < limit && (len(rows) < 30 || len(f.Text)-len(s.rest) < enough) && s.Next() {
+		rows = append(rows, Row{s.Line, slices.Clone(s.Cells)})
+	}
+	return rows
+}
+
+// Err returns the fault or the cancellation that ended the scan.
+func (s *Scanner) Err() error { return s.err }
+
+// Next moves to the next row, and reports whether there is one.
+func (s *Scanner) Next() bool {
+	for s.rest != "" {
+		if s.err == nil {
+			s.err = s.ctx.Err()
+		}
+		if s.err != nil {
+			return false
+		}
+		line, rest, _ := strings.Cut(s.rest, "\n")
+		if IsComment(strings.TrimLeft(line, " ")) {
+			s.skipComment(line)
+			s.rest, s.line = rest, s.line+1
+			continue
+		}
+		s.Line, s.Cells = s.line, s.Cells[:0]
+		for s.err == nil && s.cell() {
+		}
+		s.line++
+		if s.err == nil && s.Width() > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *Scanner) skipComment(line string) {
+	s.Comments++
+	if s.delimiter != Blanks && len(s.Cells) > 1 && strings.Count(line, string(s.delimiter)) == len(s.Cells)-1 {
+		s.hidden = append(s.hidden, s.line)
+	}
+}
+
+// cell takes one cell and what ends it, and reports whether the row goes on.
+func (s *Scanner) cell() bool {
+	s.skipBlanks()
+	if strings.HasPrefix(s.rest, `"`) {
+		s.quotedCell()
+	} else {
+		end := 0
+		for end < len(s.rest) && !s.endsCell(s.rest[end]) {
+			end++
+		}
+		s.Cells, s.rest = append(s.Cells, trim(s.rest[:end])), s.rest[end:]
+	}
+	s.skipBlanks()
+	switch {
+	case s.rest == "":
+		return false
+	case s.rest[0] == '\n':
+		s.rest = s.rest[1:]
+		return false
+	case s.delimiter != Blanks:
+		s.rest = s.rest[1:]
+	}
+	return true
+}
+
+func (s *Scanner) endsCell(b byte) bool {
+	return b == s.delimiter || b == '\n' || b == '\t' && s.delimiter == Blanks
+}
+
+func (s *Scanner) skipBlanks() {
+	for s.rest != "" && (s.rest[0] == ' ' || s.rest[0] == '\t' && s.delimiter != '\t') {
+		s.rest = s.rest[1:]
+	}
+}
+
+// quotedCell takes a cell in double quotes, which may hold delimiters, line
+// ends and doubled quotes.
+func (s *Scanner) quotedCell() {
+	end := 1
+	for {
+		next := strings.IndexByte(s.rest[end:], '"')
+		if next < 0 {
+			s.err = s.file.Errorf(s.line, "a quote opens here and never closes: close or remove it")
+			return
+		}
+		end += next + 1
+		if !strings.HasPrefix(s.rest[end:], `"`) {
+			break
+		}
+		end++
+	}
+	text := s.rest[1 : end-1]
+	s.rest = s.rest[end:]
+	if s.delimiter != Blanks {
+		s.skipBlanks()
+	}
+	if s.rest != "" && !s.endsCell(s.rest[0]) {
+		s.err = s.file.Errorf(s.line, `text follows the quoted cell %s: close the quote at the end of the cell, and write a quote inside it as ""`, Quote(text))
+	}
+	s.line += strings.Count(text, "\n")
+	s.Cells = append(s.Cells, trim(strings.ReplaceAll(text, `""`, `"`)))
+}
+
+// WarnOfHidden warns if a comment that the scan passed looks like a row.
+func (s *Scanner) WarnOfHidden() {
+	if len(s.hidden) > 0 {
+		s.file.Warnf(s.hidden[0], "skipped as a comment, though it looks like a row (%s in all): to keep it, put its first cell in quotes", Count(len(s.hidden), "such line"))
+	}
+}
