@@ -198,11 +198,6 @@ func (p *Quadratic) Minimise(ctx context.Context, _ int, set Set) (Optimum, erro
 	return best, nil
 }
 
-const (
-	caveatNotUnique = "the minimiser may not be unique, so distance is measured to one of many: judge the run by objective_gap"
-	caveatShort     = "the central solver could not confirm the optimum to 1e-6 in the objective, so distance and objective_gap may mislead"
-)
-
 // quadraticAgent is one agent's place in the slab of terms.
 type quadraticAgent struct {
 	problem *Quadratic

@@ -25,7 +25,7 @@ type Solution struct {
 	// Flat says that the function has no curvature along some direction that
 	// the set may leave open, so there may be other minimisers.
 	Flat bool
-	// Short says that the solver ran out of iterations.
+	// Short says that the value is not known to be within 1e-6 of the minimum.
 	Short bool
 }
 
@@ -115,24 +115,14 @@ func (q Quadratic) overBall(ball Ball) Solution {
 	return Solution{Point: x}
 }
 
-// overSet is projected gradient descent.
 func (q Quadratic) overSet(ctx context.Context, set Set) (Solution, error) {
 	n := len(q.B)
-	x, old, g := make([]float64, n), make([]float64, n), make([]float64, n)
-	step := 1 / max(norm(q.H), 1e-9)
-	for range 1_000_000 {
-		if err := ctx.Err(); err != nil {
-			return Solution{}, err
-		}
-		copy(old, x)
-		q.Gradient(x, g)
-		kernel.Axpy(x, -step, g)
-		set.Project(x)
-		if floats.Distance(x, old, 2) <= 1e-15*norm(x) {
-			return Solution{Point: x, Flat: !Definite(slices.Clone(q.H), n)}, nil
-		}
+	x := make([]float64, n)
+	report, err := New(q, n, Options{Set: set, Dense: n, Budget: 50_000}).Solve(ctx, 0, nil, x)
+	if err != nil {
+		return Solution{}, err
 	}
-	return Solution{Point: x, Short: true}, nil
+	return Solution{Point: x, Flat: !Definite(slices.Clone(q.H), n), Short: report.Gap > 1e-6}, nil
 }
 
 // spectrum is a quadratic in the basis of its eigenvectors, with the

@@ -1,0 +1,91 @@
+package linear
+
+import "iter"
+
+// Risk is Σ_r Weights[r]·Loss(a_rᵀx, Labels[r]) over the rows a_r of a matrix.
+// Its methods change nothing and allocate nothing.
+type Risk struct {
+	Matrix
+	Labels, Weights []float64
+	Loss            Loss
+}
+
+// batch is the number of rows taken at a time: few enough to stay in the cache
+// between their two uses, and enough for their exponentials to overlap.
+const batch = 16
+
+// Part returns the risk of the rows from first up to end, sharing their memory.
+func (f *Risk) Part(first, end int) Risk {
+	part := *f
+	part.Start, part.Labels, part.Weights = f.Start[first:end+1], f.Labels[first:end], f.Weights[first:end]
+	return part
+}
+
+// Predictions yields each row's number and a_rᵀx.
+func (f *Risk) Predictions(x []float64) iter.Seq2[int, float64] {
+	return func(yield func(int, float64) bool) {
+		var buffer [batch]float64
+		for first := 0; first < len(f.Labels); first += batch {
+			z := buffer[:min(batch, len(f.Labels)-first)]
+			f.times(z, first, x)
+			for r, v := range z {
+				if !yield(first+r, v) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Value returns the risk at x. The sum is compensated (Kahan), since users
+// subtract one such value from another.
+func (f *Risk) Value(x []float64) float64 {
+	var sum, lost float64
+	for r, z := range f.Predictions(x) {
+		term := f.Weights[r]*f.Loss.value(z, f.Labels[r]) - lost
+		next := sum + term
+		if sum, lost = next, (next-sum)-term; lost-lost != 0 {
+			lost = 0 // an infinite sum stays infinite
+		}
+	}
+	return sum
+}
+
+// Gradient writes a subgradient at x to g.
+func (f *Risk) Gradient(x, g []float64) {
+	clear(g)
+	var buffer [batch]float64
+	for first := 0; first < len(f.Labels); first += batch {
+		end := min(first+batch, len(f.Labels))
+		z := buffer[:end-first]
+		f.times(z, first, x)
+		f.Loss.slopes(z, f.Labels[first:end])
+		for r, w := range f.Weights[first:end] {
+			z[r] *= w
+		}
+		f.combine(g, first, z)
+	}
+}
+
+// AddHessian adds the lower triangle of a smooth loss's Hessian at x to h.
+func (f *Risk) AddHessian(x, h []float64) {
+	for r, z := range f.Predictions(x) {
+		f.addOuter(h, r, f.Weights[r]*f.Loss.Curvature(z))
+	}
+}
+
+// AddDiagonal adds the diagonal of a smooth loss's Hessian at x to d.
+func (f *Risk) AddDiagonal(x, d []float64) {
+	for r, z := range f.Predictions(x) {
+		f.addSquares(d, r, f.Weights[r]*f.Loss.Curvature(z))
+	}
+}
+
+// Costs estimates the multiply-adds in a gradient and in a Hessian, as if all
+// rows were equally long.
+func (f *Risk) Costs() (gradient, hessian float64) {
+	rows := float64(len(f.Labels))
+	entries := float64(f.Start[len(f.Labels)] - f.Start[0])
+	gradient = 2*entries + 20*rows
+	return gradient, gradient + entries*(entries/rows+8)/2
+}

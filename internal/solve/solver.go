@@ -1,0 +1,210 @@
+package solve
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sotto/sotto/internal/kernel"
+)
+
+// Options are the parts of a problem that stay the same from solve to solve.
+type Options struct {
+	L1  float64 // the weight of ‖x‖₁
+	Set Set
+	// Dense is the largest dimension at which a Hessian may be formed.
+	Dense int
+	// Budget bounds the gradients of one solve.
+	Budget int
+}
+
+// Report says how near a solve came.
+type Report struct {
+	// Exact says that the optimality conditions hold as nearly as an error of
+	// 1e-10 in the point would leave them, or as rounding allows.
+	Exact bool
+	// Gap bounds the value's excess over the minimum. Where quad is too small
+	// to give a better bound, it covers the points within 10(1 + ‖x‖) of x.
+	Gap float64
+	// Gradients counts the work.
+	Gradients int
+}
+
+// Solver minimises f(x) + (quad/2)‖x‖² + linearᵀx + L1·‖x‖₁ over a set, time
+// and again. It keeps what it has learnt of f, and allocates nothing once it has
+// formed its first Hessian.
+type Solver struct {
+	newton
+	kinked    Kinked // nil for a smooth f
+	budget    int
+	sharpness float64
+	quadOfOld float64 // quad when the metric was last declared stale
+
+	// The sizes of f at the first point, against which the rest is judged.
+	measured           bool
+	curvature, descent float64 // the Hessian's trace and the gradient's norm
+
+	point, best []float64
+}
+
+// New returns a solver for f, which may be [Curved] or [Kinked].
+func New(f Function, dim int, options Options) *Solver {
+	vector := func() []float64 { return make([]float64, dim) }
+	s := &Solver{budget: options.Budget, point: vector(), best: vector()}
+	s.newton = newton{
+		sum:    sum{at: vector(), slope: vector(), penalties: newPenalties(options.L1, options.Set, dim)},
+		metric: newMetric(dim), dense: dim <= options.Dense, stale: true,
+		g: vector(), step: vector(), trial: vector(), trialG: vector(),
+	}
+	s.kinked, _ = f.(Kinked)
+	if s.f, _ = f.(Curved); s.f == nil {
+		s.f = newDifferenced(f, dim)
+	}
+	return s
+}
+
+// Changed tells the solver that f is no longer quite the same function.
+func (s *Solver) Changed() { s.known = false }
+
+// Solve overwrites x, where it starts, with the best point that it finds.
+// linear may be nil. It fails if ctx ends, if a gradient is not finite, or with
+// [ErrUnbounded]; a problem without a minimum may also just use up the budget.
+func (s *Solver) Solve(ctx context.Context, quad float64, linear, x []float64) (Report, error) {
+	if err := ctx.Err(); err != nil {
+		return Report{}, err
+	}
+	s.quad, s.linear, s.gradients = quad, linear, 0
+	if quad < s.quadOfOld/10 {
+		// Multipliers that balanced a far larger ridge would throw x far away.
+		s.sharpness = 0
+		for _, p := range s.penalties {
+			clear(p.multiplier)
+		}
+	}
+	if math.Abs(quad-s.quadOfOld) > quad/10 {
+		s.stale, s.quadOfOld = true, quad
+	}
+	if !s.measured {
+		s.measure()
+	}
+	if s.kinked != nil || s.penalties != nil {
+		return s.multipliers(ctx, x)
+	}
+	if err := s.descend(ctx, x, s.enough(), 0, s.budget); err != nil {
+		return Report{}, err
+	}
+	return s.report(x, norm(s.g), 0), nil
+}
+
+func (s *Solver) measure() {
+	if s.kinked != nil {
+		s.kinked.Sharpen(1)
+	}
+	// The origin is used because a far start can hide all the curvature.
+	clear(s.point)
+	clear(s.step)
+	s.f.AddDiagonal(s.point, s.step)
+	s.f.Gradient(s.point, s.g)
+	s.measured, s.curvature, s.descent = true, floats.Sum(s.step), norm(s.g)
+	if !(s.curvature+s.descent < math.Inf(1)) {
+		s.curvature, s.descent = 1, 0
+	}
+}
+
+// enough is a norm of the gradient at which the point is within 1e-10 of the
+// minimiser, and f's own gradient within about as much of its value there.
+func (s *Solver) enough() float64 { return 1e-10 * min(s.quad, 1) }
+
+// report judges x by a plane that has a slope of the given norm, and lies
+// beneath the objective, by slack at x.
+func (s *Solver) report(x []float64, slope, slack float64) Report {
+	reach := 1 + norm(x)
+	gap := 10 * reach * slope
+	if s.quad > 0 {
+		gap = min(gap, slope*slope/(2*s.quad))
+	}
+	// A point that has run far away must not excuse its own gradient.
+	size := s.descent + norm(s.linear) + s.curvature*min(reach, 1e6)
+	exact := slope <= 1e-10*s.quad+1e-13*size && slack <= 1e-12*(s.descent+s.curvature)*min(reach, 1e6)
+	return Report{Exact: exact, Gap: gap + slack, Gradients: s.gradients}
+}
+
+// Close is the gap within which a solve that is not exact stops trying hard.
+const Close = 1e-7
+
+// multipliers is the outer loop.
+func (s *Solver) multipliers(ctx context.Context, x []float64) (Report, error) {
+	best, limit, last := Report{Gap: math.Inf(1)}, s.budget, math.Inf(1)
+	copy(s.best, x)
+	s.sharpen(max(1, s.sharpness/16))
+	for range 200 {
+		before := s.gradients
+		if err := s.descend(ctx, x, s.enough()/2, 1e-2, min(limit, before+s.budget/10)); err != nil {
+			return Report{}, err
+		}
+		effort := s.gradients - before
+		slope, slack := s.recentre(x)
+		now := s.report(s.point, slope, slack)
+		if now.Gap <= Close && best.Gap > Close {
+			limit = min(limit, 2*s.gradients+500)
+		}
+		if now.Exact || now.Gap < best.Gap {
+			best = now
+			copy(s.best, s.point)
+		}
+		if now.Exact || s.gradients >= limit {
+			break
+		}
+		if slope+slack > 0.1*last && (s.dense || effort < 300) {
+			s.sharpen(min(4*s.sharpness, 1e6))
+		}
+		last = slope + slack
+	}
+	copy(x, s.best)
+	best.Gradients = s.gradients
+	return best, nil
+}
+
+func (s *Solver) sharpen(sharpness float64) {
+	if sharpness != s.sharpness {
+		s.sharpness, s.stale = sharpness, true
+	}
+	if s.kinked != nil {
+		s.kinked.Sharpen(sharpness)
+		s.known = false
+	}
+	typical := s.quad + s.curvature/float64(len(s.point))
+	if typical == 0 {
+		typical = max(s.descent+norm(s.linear), 1e-6)
+	}
+	for _, p := range s.penalties {
+		p.sigma = sharpness * typical
+	}
+}
+
+// recentre updates the multipliers at x, and sets point to the feasible point
+// that they suggest. It describes the plane that they put beneath the objective.
+func (s *Solver) recentre(x []float64) (slope, slack float64) {
+	copy(s.point, x)
+	for k, p := range s.penalties {
+		if p.recentre(x); k == 0 {
+			copy(s.point, p.nearest)
+		} else {
+			slack += p.normSlack(s.point)
+		}
+	}
+	if s.kinked != nil {
+		s.kinked.Recentre(x)
+		s.known = false
+		slack += s.kinked.Minorant(s.point, s.g)
+	} else {
+		s.f.Gradient(s.point, s.g)
+	}
+	s.gradients++
+	s.addTerms(s.point, s.g)
+	for _, p := range s.penalties {
+		kernel.Axpy(s.g, 1, p.multiplier)
+	}
+	return norm(s.g), slack
+}
