@@ -5,7 +5,6 @@ import (
 	"maps"
 	"regexp"
 	"slices"
-	"strings"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -39,9 +38,12 @@ func (c *column) addWord(word string, at place) float64 {
 	}
 	code, ok := c.codes[word]
 	if !ok {
-		c.words = append(c.words, word)
-		code = len(c.words)
-		c.codes[word] = code
+		composed := norm.NFC.String(word)
+		if code, ok = c.codes[composed]; !ok {
+			c.words = append(c.words, composed)
+			code = len(c.words)
+		}
+		c.codes[word], c.codes[composed] = code, code
 	}
 	return float64(code)
 }
@@ -112,15 +114,8 @@ func (c *column) checkText(rows int) error {
 	case withUnit.MatchString(c.words[0]):
 		warn("column %s holds values such as %s, so each is a category: remove the unit to have them read as numbers", c.described, word)
 	}
-	seen := map[string]string{}
-	for _, w := range c.words {
-		w = norm.NFC.String(w)
-		loose := strings.TrimSuffix(textfile.Fold(w), ".")
-		if other, ok := seen[loose]; ok && other != w {
-			warn("column %s holds both %s and %s, which count as different values: spell them alike if they are one", c.described, textfile.Quote(other), textfile.Quote(w))
-			break
-		}
-		seen[loose] = w
+	if a, b, found := textfile.Lookalikes(c.words); found {
+		warn("column %s holds both %s and %s, which count as different values: spell them alike if they are one", c.described, textfile.Quote(a), textfile.Quote(b))
 	}
 	return nil
 }
@@ -129,9 +124,8 @@ func (c *column) checkText(rows int) error {
 // order, and returns the features' names.
 func (c *column) assignFeatures() []string {
 	features := map[string]int{}
-	for i, word := range c.words {
-		c.words[i] = norm.NFC.String(word)
-		features[c.words[i]] = 0
+	for _, word := range c.words {
+		features[word] = 0
 	}
 	for number := range c.numbers {
 		features[formatNumber(number)] = 0

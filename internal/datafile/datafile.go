@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/sotto/sotto/internal/textfile"
@@ -164,7 +165,7 @@ func (r *reading) admit(label string, complete bool, at place) (bool, error) {
 		r.Excluded++
 		return false, nil
 	}
-	if !complete || isMissing(label) {
+	if !complete || textfile.IsMissing(label) {
 		r.Dropped++
 		return false, nil
 	}
@@ -173,8 +174,16 @@ func (r *reading) admit(label string, complete bool, at place) (bool, error) {
 	return err == nil, err
 }
 
+// reserve makes room for so many more features that are not zero.
+func (r *reading) reserve(features int) {
+	r.Rows.Index, r.Rows.Value = slices.Grow(r.Rows.Index, features), slices.Grow(r.Rows.Value, features)
+}
+
 func (r *reading) addFeature(index int, value float64) {
 	if value != 0 {
+		if held := len(r.Rows.Value); held == cap(r.Rows.Value) {
+			r.reserve(held) // append alone grows by a quarter, and so copies five times as much
+		}
 		r.Rows.Index = append(r.Rows.Index, int32(index))
 		r.Rows.Value = append(r.Rows.Value, value)
 	}
@@ -231,14 +240,6 @@ type place struct {
 
 func (p place) errorf(format string, args ...any) error {
 	return p.file.Errorf(p.line, format, args...)
-}
-
-func isMissing(cell string) bool {
-	switch cell {
-	case "", "?", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NAN", "NULL", "null":
-		return true
-	}
-	return false
 }
 
 // list quotes the first few of many names for a message.

@@ -108,7 +108,7 @@ func (p *pass) addRow(row textfile.Row) error {
 	}
 	complete := true
 	for c, j := range p.features {
-		if isMissing(row.Cells[j]) {
+		if textfile.IsMissing(row.Cells[j]) {
 			complete = false
 			if p.labels.wanted(label) {
 				p.columns[c].missing++

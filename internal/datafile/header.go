@@ -34,7 +34,7 @@ func newTop(rows []textfile.Row, known map[string]bool) top {
 		for j, cell := range t.cells(row) {
 			if textfile.IsNumber(cell) {
 				lead[j]++
-			} else if !isMissing(cell) {
+			} else if !textfile.IsMissing(cell) {
 				lead[j]--
 			}
 		}
@@ -64,7 +64,7 @@ func (t top) judge(i int) verdict {
 	for j, cell := range cells {
 		if value, marks := textfile.Number(cell, textfile.Either); marks != 0 {
 			numbers = append(numbers, value)
-		} else if t.numeric[j] && !isMissing(cell) {
+		} else if t.numeric[j] && !textfile.IsMissing(cell) {
 			overNumbers++
 		}
 	}
@@ -92,7 +92,7 @@ func (t top) recurs(i int) bool {
 			continue // a header that joined files repeat
 		}
 		for j, cell := range t.cells(t.rows[i]) {
-			if j < len(row.Cells) && !t.numeric[j] && !isMissing(cell) && strings.EqualFold(cell, row.Cells[j]) {
+			if j < len(row.Cells) && !t.numeric[j] && !textfile.IsMissing(cell) && strings.EqualFold(cell, row.Cells[j]) {
 				return true
 			}
 		}
@@ -104,7 +104,7 @@ func (t top) recurs(i int) bool {
 // holds two values or more, and repeats some.
 func (t top) hasCategories(i int) bool {
 	for j, name := range t.cells(t.rows[i]) {
-		if t.numeric[j] || isMissing(name) {
+		if t.numeric[j] || textfile.IsMissing(name) {
 			continue
 		}
 		values := map[string]bool{}

@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"bytes"
 	"context"
 	"encoding/binary"
 	"math"
@@ -65,16 +66,22 @@ func parseIDX(s source) (array, error) {
 	return a, nil
 }
 
-// item decodes item i into values, and reports whether none is missing (NaN).
-func (a array) item(i int, values []float64) (complete bool, err error) {
-	data := a.data[i*a.dim*a.size:]
-	complete = true
-	for j := range values {
-		v := a.decode(data[j*a.size:])
-		if math.IsInf(v, 0) {
+func (a array) item(i int) []byte { return a.data[i*a.dim*a.size:][:a.dim*a.size] }
+
+func (a array) label(i int) string { return formatNumber(a.decode(a.item(i))) }
+
+// isComplete reports whether no value of item i is missing, that is, NaN.
+func (a array) isComplete(i int) (bool, error) {
+	if a.size < 4 {
+		return true, nil // an integer type
+	}
+	complete := true
+	for number := range slices.Chunk(a.item(i), a.size) {
+		value := a.decode(number)
+		if math.IsInf(value, 0) {
 			return false, a.Errorf(0, "item %d holds an infinite value: correct it", i+1)
 		}
-		values[j], complete = v, complete && !math.IsNaN(v)
+		complete = complete && !math.IsNaN(value)
 	}
 	return complete, nil
 }
@@ -116,28 +123,39 @@ func (r *reading) readIDX(ctx context.Context, sources []source) error {
 }
 
 func (r *reading) addImages(ctx context.Context, images, labels array) error {
-	pixels, label := make([]float64, images.dim), make([]float64, 1)
+	room := 0
+	for i := range images.count {
+		if r.labels.wanted(labels.label(i)) {
+			item := images.item(i)
+			room += min(images.dim, len(item)-bytes.Count(item, []byte{0}))
+		}
+	}
+	r.reserve(room)
 	for i := range images.count {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if _, err := labels.item(i, label); err != nil {
-			return err
-		}
-		complete, err := images.item(i, pixels)
+		complete, err := images.isComplete(i)
 		if err != nil {
 			return err
 		}
-		keep, err := r.admit(formatNumber(label[0]), complete, place{file: labels.File})
+		keep, err := r.admit(labels.label(i), complete, place{file: labels.File})
 		if err != nil {
 			return err
 		}
 		if keep {
-			for j, value := range pixels {
-				r.addFeature(j, value)
-			}
-			r.endRow()
+			r.addImage(images, i)
 		}
 	}
 	return nil
+}
+
+func (r *reading) addImage(images array, i int) {
+	item, size := images.item(i), images.size
+	for j := range images.dim {
+		if size > 1 || item[j] != 0 { // most pixels are a zero byte
+			r.addFeature(j, images.decode(item[j*size:]))
+		}
+	}
+	r.endRow()
 }

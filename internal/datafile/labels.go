@@ -65,8 +65,8 @@ func (l *labels) classOf(label string) *class {
 
 // formatNumber gives each value one spelling.
 func formatNumber(value float64) string {
-	if value == 0 {
-		return "0" // −0 too
+	if value == math.Trunc(value) && math.Abs(value) < 1e15 {
+		return strconv.FormatInt(int64(value), 10) // −0 is 0 too
 	}
 	return strconv.FormatFloat(value, 'g', -1, 64)
 }

@@ -125,7 +125,7 @@ func parseEntry(word string, at place) (entry, error) {
 	if err != nil || right == "" {
 		return entry{}, at.errorf("%s is not index:value with an index from 0 up: correct it", textfile.Quote(word))
 	}
-	if isMissing(right) {
+	if textfile.IsMissing(right) {
 		return entry{int(index), math.NaN()}, nil
 	}
 	value, marks := textfile.Number(right, textfile.Point)

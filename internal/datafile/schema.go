@@ -93,7 +93,7 @@ func (s *sheet) find(flag, name string) ([]int, error) {
 		}
 	}
 	if s.names == nil {
-		return nil, s.Errorf(0, "%s %s names no column: the file has no header, so give a number from 1 to %d", flag, textfile.Quote(name), s.width)
+		return nil, s.Errorf(0, "%s %s names no column: the file has no header (a line that starts with # is a comment), so give a number from 1 to %d", flag, textfile.Quote(name), s.width)
 	}
 	return nil, s.Errorf(s.header.Line, "%s %s names no column: give a number from 1 to %d, or one of %s", flag, textfile.Quote(name), s.width, list(nearestFirst(s.names, name)))
 }

@@ -21,9 +21,10 @@ type builder struct {
 
 	names []string
 	index map[string]int32
-	// undeclared holds, for formats that declare their nodes, the line on
-	// which a link first used a node that is not yet declared.
-	undeclared map[int32]int
+	lines []int // where each node first appears
+	// undeclared holds, for formats that declare their nodes, those that so
+	// far only links have named.
+	undeclared map[int32]bool
 	// byValue makes one node of 7, 07 and 7.0, if all ids are integers.
 	byValue bool
 
@@ -45,17 +46,19 @@ func (b *builder) node(id string, line int) (int32, error) {
 	}
 	node := int32(len(b.names))
 	id = strings.Clone(id)
-	b.index[id], b.names = node, append(b.names, id)
+	b.index[id], b.names, b.lines = node, append(b.names, id), append(b.lines, line)
 	if b.undeclared != nil {
-		b.undeclared[node] = line
+		b.undeclared[node] = true
 	}
 	return node, b.ctx.Err()
 }
 
+func (b *builder) lineOf(id string) int { return b.lines[b.index[id]] }
+
 // declare records the declaration of a node.
 func (b *builder) declare(id string, line int) error {
 	node, err := b.node(id, line)
-	if _, first := b.undeclared[node]; err == nil && !first {
+	if err == nil && !b.undeclared[node] {
 		return b.Errorf(line, "node %s is declared twice: give each node an id of its own", textfile.Quote(id))
 	}
 	delete(b.undeclared, node)
@@ -103,7 +106,7 @@ func (b *builder) secondGraph(line int) error {
 func (b *builder) graph(opts Options) (*Graph, error) {
 	if len(b.undeclared) > 0 {
 		node := slices.Min(slices.Collect(maps.Keys(b.undeclared)))
-		return nil, b.Errorf(b.undeclared[node], "a link names node %s, which is never declared: declare it, or correct the link", textfile.Quote(b.names[node]))
+		return nil, b.Errorf(b.lines[node], "a link names node %s, which is never declared: declare it, or correct the link", textfile.Quote(b.names[node]))
 	}
 	if len(b.names) == 0 {
 		return nil, b.Errorf(0, "holds no nodes or links")
@@ -161,7 +164,8 @@ func integer(id string) (int64, bool) {
 	}
 	value, marks := textfile.Number(id, textfile.Point)
 	whole := marks != 0 && value == math.Trunc(value) && math.Abs(value) < 1<<53
-	return int64(value), whole && strings.ContainsAny(id, ".+")
+	// Without a point or a sign, 12e3 is more likely a name in hexadecimal.
+	return int64(value), whole && (!strings.ContainsAny(id, "eE") || strings.ContainsAny(id, ".+"))
 }
 
 // simplify sets the links, and drops and counts self-loops and repeats. In a

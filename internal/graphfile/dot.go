@@ -11,14 +11,19 @@ type dot struct {
 	*lexer
 	directed bool
 	// mentions lists the nodes named so far inside the open subgraphs.
-	mentions []int32
-	// subgraphs holds the nodes of each subgraph that has a name.
-	subgraphs map[string][]int32
+	mentions  []int32
+	subgraphs map[string]bool // the names seen so far
 	warned    bool
 }
 
+// side is one side of a link.
+type side struct {
+	nodes   []int32
+	partial bool // a subgraph that has further nodes elsewhere
+}
+
 func readDOT(b *builder) error {
-	p := &dot{lexer: newLexer(b, true), subgraphs: map[string][]int32{}}
+	p := &dot{lexer: newLexer(b, true), subgraphs: map[string]bool{}}
 	p.accept("strict")
 	if p.directed = p.accept("digraph"); !p.directed {
 		p.expect("graph")
@@ -62,9 +67,9 @@ func (p *dot) statement(depth int) {
 	if p.directed {
 		operator, wrong = wrong, operator
 	}
-	from := p.vertex(depth)
+	from := p.side(depth, true)
 	for line := p.line; p.accept(operator); line = p.line {
-		to := p.vertex(depth)
+		to := p.side(depth, false)
 		p.linkAll(from, to, line)
 		from = to
 	}
@@ -74,10 +79,13 @@ func (p *dot) statement(depth int) {
 	p.attributes()
 }
 
-func (p *dot) linkAll(from, to []int32, line int) {
-	p.fail(p.reserve(int64(len(from))*int64(len(to)), p.directed, line))
-	for _, source := range from {
-		for _, target := range to {
+func (p *dot) linkAll(from, to side, line int) {
+	if from.partial || to.partial {
+		p.fail(p.Errorf(line, "a link ends at a subgraph that is defined elsewhere: list its nodes in braces"))
+	}
+	p.fail(p.reserve(int64(len(from.nodes))*int64(len(to.nodes)), p.directed, line))
+	for _, source := range from.nodes {
+		for _, target := range to.nodes {
 			if p.err != nil {
 				return
 			}
@@ -86,16 +94,16 @@ func (p *dot) linkAll(from, to []int32, line int) {
 	}
 }
 
-// vertex reads one side of a link, a subgraph or a list of nodes, and returns
-// its nodes. A setting such as rankdir=LR starts in the same way, and has none.
-func (p *dot) vertex(depth int) []int32 {
+// side reads a subgraph or a list of nodes. If it is the first in a statement
+// it may turn out to be a setting, such as rankdir=LR, which has no nodes.
+func (p *dot) side(depth int, first bool) side {
 	if p.is("subgraph") || p.is("{") {
 		return p.subgraph(depth + 1)
 	}
 	var nodes []int32
 	for more := true; more; more = p.accept(",") {
 		line, id := p.line, p.id()
-		if p.accept("=") {
+		if first && p.accept("=") {
 			p.id()
 			p.accept(",")
 			break
@@ -108,24 +116,22 @@ func (p *dot) vertex(depth int) []int32 {
 		nodes = append(nodes, node)
 	}
 	p.mentions = append(p.mentions, nodes...)
-	return nodes
+	return side{nodes: nodes}
 }
 
-func (p *dot) subgraph(depth int) []int32 {
+func (p *dot) subgraph(depth int) side {
 	start, name := len(p.mentions), ""
 	if p.accept("subgraph") && p.isValue() {
 		name = p.id()
 	}
-	p.mentions = append(p.mentions, p.subgraphs[name]...)
+	partial := name != "" && p.subgraphs[name]
+	p.subgraphs[name] = true
 	if name == "" || p.is("{") {
 		p.block(depth)
 	}
 	nodes := slices.Compact(slices.Sorted(slices.Values(p.mentions[start:])))
 	p.mentions = append(p.mentions[:start], nodes...)
-	if name != "" {
-		p.subgraphs[name] = nodes
-	}
-	return nodes
+	return side{nodes, partial}
 }
 
 func (p *dot) attributes() {

@@ -2,6 +2,7 @@ package graphfile
 
 import (
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -71,8 +72,8 @@ func readEdgeList(b *builder) error {
 	}
 	b.skipped += rows.Comments
 	rows.WarnOfHidden()
-	b.warnOfDoubts(sample[l.preamble:], l, p)
-	return nil
+	b.checkShape(sample[l.preamble:], p)
+	return b.checkNames()
 }
 
 func (b *builder) addRow(row textfile.Row, l layout, p preface) error {
@@ -104,15 +105,8 @@ func cell(row textfile.Row, j int) string {
 	return row.Cells[j]
 }
 
-// warnOfDoubts points out signs that the list is not what it was read as.
-func (b *builder) warnOfDoubts(sample []textfile.Row, l layout, p preface) {
-	links := len(b.arcs) + len(b.edges)
-	if links < p.links {
-		b.Warnf(0, "its header promises %d links, but it holds %d: it may be truncated", p.links, links)
-	}
-	if links == 0 {
-		return
-	}
+// checkNames looks for signs that a name is a slip rather than a node.
+func (b *builder) checkNames() error {
 	var words []string
 	for _, name := range b.names {
 		if _, ok := integer(name); !ok {
@@ -120,14 +114,30 @@ func (b *builder) warnOfDoubts(sample []textfile.Row, l layout, p preface) {
 		}
 	}
 	if len(words) > 0 && 2*len(words) < len(b.names) {
-		b.Warnf(0, "most nodes are integers, but %s is not: check that it is a node", textfile.Quote(words[0]))
+		if i := slices.IndexFunc(words, textfile.IsMissing); i >= 0 {
+			return b.Errorf(b.lineOf(words[i]), "a link has the missing value %s for a node: correct it, or start the line with # to skip it", textfile.Quote(words[i]))
+		}
+		b.Warnf(b.lineOf(words[0]), "most nodes are integers, but %s is not: check that it is a node", textfile.Quote(words[0]))
+	}
+	if one, other, found := textfile.Lookalikes(words); found {
+		b.Warnf(b.lineOf(other), "%s and %s count as different nodes: spell them alike if they are one", textfile.Quote(one), textfile.Quote(other))
+	}
+	return nil
+}
+
+// checkShape looks for signs that the lines are not just links. The sample
+// holds the first of them.
+func (b *builder) checkShape(sample []textfile.Row, p preface) {
+	links := len(b.arcs) + len(b.edges)
+	if links < p.links {
+		b.Warnf(0, "its header promises %d links, but it holds %d: it may be truncated", p.links, links)
 	}
 	if len(sample) == 0 {
 		return
 	}
 	first := sample[0]
 	nodes, _ := integer(cell(first, 0))
-	if cell(first, 1) == strconv.Itoa(links-1) && links > 4 && !recurs(sample, 0, l.source, l.source) && int(nodes) >= len(b.names)-2 {
+	if spare := int64(len(b.names)) - nodes; links > 4 && cell(first, 1) == strconv.Itoa(links-1) && 0 <= spare && spare <= 2 {
 		b.Warnf(first.Line, "read as a link; if it counts the nodes and links, start it with #")
 	}
 	for _, row := range sample {

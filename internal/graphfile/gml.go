@@ -16,7 +16,7 @@ type gml struct {
 }
 
 func readGML(b *builder) error {
-	b.undeclared = map[int32]int{}
+	b.undeclared = map[int32]bool{}
 	p := &gml{lexer: newLexer(b, false)}
 	for p.kind != endOfFile {
 		p.pair(0, p.topKey)

@@ -59,7 +59,7 @@ func parse(ctx context.Context, file *textfile.File, read reader, opts Options) 
 
 const (
 	// gap matches white space and the comments of every format.
-	gap = `(?:\s|[#%].*\n|//.*\n|/\*(?s:.*?)\*/)`
+	gap = `(?:[\s\x00\x{a0}]|[#%].*\n|//.*\n|/\*(?s:.*?)\*/)`
 	// dotName matches the name of a DOT graph.
 	dotName = `(?:"(?:[^"\\]|\\.)*"|[^\s{"\[]+)`
 )
@@ -72,7 +72,7 @@ var formats = []struct {
 	{regexp.MustCompile(`(?i)^\s*%+ ?MatrixMarket\s`), readMatrixMarket},
 	{regexp.MustCompile(`^\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|gexf)`), readGraphML},
 	{regexp.MustCompile(`(?i)^` + gap + `*(strict` + gap + `+)?(di)?graph\b` + gap + `*(` + dotName + gap + `*)?\{`), readDOT},
-	{regexp.MustCompile(`(?i)^(` + gap + `|[a-z]\w*\s+("[^"]*"|[\d.]+\s))*graph` + gap + `*\[`), readGML},
+	{regexp.MustCompile(`(?i)^(` + gap + `|[a-z]\w*\s+("[^"]*"|[\d.]+\s)|creator.*\n)*graph` + gap + `*\[`), readGML},
 	{regexp.MustCompile(`(?i)^` + gap + `*\*(vertices|network)\s`), unsupported("Pajek")},
 	{regexp.MustCompile(`^(c\b.*\n|\s)*p\s+[a-z]+\s+\d+\s+\d+\s*\n`), unsupported("DIMACS")},
 	{regexp.MustCompile(`^\s*(\{\s*"|\[\s*[\[{])`), unsupported("JSON")},

@@ -23,7 +23,7 @@ type scope struct {
 }
 
 func readGraphML(b *builder) error {
-	b.undeclared = map[int32]int{}
+	b.undeclared = map[int32]bool{}
 	p := &graphML{builder: b}
 	decoder := xml.NewDecoder(strings.NewReader(b.Text))
 	decoder.Entity = xml.HTMLEntity

@@ -35,6 +35,9 @@ func findLayout(rows []textfile.Row) layout {
 	found := plain
 	for i, row := range rows[:min(len(rows), maxTitles+1)] {
 		l, named := namedLayout(row, plain)
+		if !named && headsIndex(rows[i:]) {
+			return layout{preamble: i + 1, header: row, source: 1, target: 2, kind: -1}
+		}
 		if recurs(rows, i, l.source, l.target) || textfile.IsNumber(cell(row, l.source)) {
 			break
 		}
@@ -46,9 +49,6 @@ func findLayout(rows []textfile.Row) layout {
 			found.preamble, found.header = i+1, textfile.Row{}
 		case headsNumbers(rows, i):
 			found = l
-			if cell(row, 0) == "" && row.Width() > 2 { // the row index of pandas and R
-				found.source, found.target = 1, 2
-			}
 		}
 	}
 	return found
@@ -78,6 +78,21 @@ func namedLayout(row textfile.Row, plain layout) (layout, bool) {
 	return plain, false
 }
 
+// headsIndex reports whether the first row is a header over the unnamed row
+// index that pandas and R write.
+func headsIndex(rows []textfile.Row) bool {
+	if len(rows) < 2 || rows[0].Cells[0] != "" || cell(rows[0], 1) == "" || rows[0].Width() < 3 {
+		return false
+	}
+	first, _ := integer(rows[1].Cells[0])
+	for i, row := range rows[1:] {
+		if index, ok := integer(row.Cells[0]); !ok || index != first+int64(i) || first > 1 {
+			return false
+		}
+	}
+	return true
+}
+
 func isEmptyColumn(rows []textfile.Row, j int) bool {
 	return !slices.ContainsFunc(rows, func(row textfile.Row) bool { return cell(row, j) != "" })
 }
@@ -91,11 +106,10 @@ func recurs(rows []textfile.Row, i, source, target int) bool {
 	})
 }
 
-// headsNumbers reports whether row i has a word, or an empty first cell, above
-// a column that holds only numbers once they start.
+// headsNumbers reports whether row i has a word above a column of numbers.
 func headsNumbers(rows []textfile.Row, i int) bool {
 	for j, name := range rows[i].Cells {
-		if textfile.IsNumber(name) || name == "" && j > 0 {
+		if textfile.IsNumber(name) || name == "" {
 			continue
 		}
 		numbers, words := 0, 0

@@ -31,6 +31,29 @@ func Fold(name string) string {
 	return strings.ToLower(norm.NFKC.String(trim(name)))
 }
 
+// Lookalikes returns the first two words that differ only in their letters'
+// case or width, or by a trailing full stop.
+func Lookalikes(words []string) (a, b string, found bool) {
+	seen := make(map[string]string, len(words))
+	for _, word := range words {
+		loose := strings.TrimSuffix(Fold(word), ".")
+		if other, ok := seen[loose]; ok && other != word {
+			return other, word, true
+		}
+		seen[loose] = word
+	}
+	return "", "", false
+}
+
+// IsMissing reports whether a cell stands for a missing value.
+func IsMissing(cell string) bool {
+	switch cell {
+	case "", "?", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NAN", "NULL", "null":
+		return true
+	}
+	return false
+}
+
 // Mark is a set of decimal marks.
 type Mark uint8
 

@@ -10,6 +10,9 @@ import (
 // spaces and tabs.
 const Blanks = ' '
 
+// maxCells limits the width of a row.
+const maxCells = 2_000_000
+
 // Row is a row of delimited text, with its cells unquoted and trimmed.
 type Row struct {
 	Line  int // where the row starts, from 1
@@ -68,10 +71,10 @@ func (f *File) Scan(ctx context.Context, delimiter byte) *Scanner {
 // Sample returns up to limit rows from the top of the file. It stops at a
 // fault, which is left for the full scan to report.
 func (f *File) Sample(delimiter byte, limit int) []Row {
-	const enough = 1 << 20 // bytes, once there are some dozens of rows
+	const enough = 1 << 20 // bytes, once there are a few rows
 	var rows []Row
 	s := f.Scan(context.Background(), delimiter)
-	for len(rows) < limit && (len(rows) < 30 || len(f.Text)-len(s.rest) < enough) && s.Next() {
+	for len(rows) < limit && (len(rows) < 8 || len(f.Text)-len(s.rest) < enough) && s.Next() {
 		rows = append(rows, Row{s.Line, slices.Clone(s.Cells)})
 	}
 	return rows
@@ -97,6 +100,9 @@ func (s *Scanner) Next() bool {
 		}
 		s.Line, s.Cells = s.line, s.Cells[:0]
 		for s.err == nil && s.cell() {
+			if len(s.Cells) == maxCells {
+				s.err = s.file.Errorf(s.Line, "passes the limit of %d cells in a row: check its line ends", maxCells)
+			}
 		}
 		s.line++
 		if s.err == nil && s.Width() > 0 {
