@@ -183,6 +183,8 @@ func TestRefusals(t *testing.T) {
 		{Options{}, []string{"a,y\n1,cat\n2,Cat\n"}, "one class"},
 		{Options{}, []string{"a,y\n1,cat\n2,dog\n3,eel\n4,cat\n5,dog\n"}, "3 classes|-classes|line 4"},
 		{Options{}, []string{"1\n2\n"}, "no column is left"},
+		{Options{}, []string{"a,b,y\n"}, "no rows"},
+		{Options{}, []string{"Title\n1 1:1\n1 1:2\n"}, `line 1|"Title"`},
 		{Options{}, []string{"# nothing\n"}, "no rows"},
 		{Options{}, []string{"% iris\n@RELATION iris\n"}, "ARFF"},
 		{Options{}, []string{good, "a,c,y\n1,2,0\n"}, `2.txt, line 1|no column "b"`},

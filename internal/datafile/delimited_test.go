@@ -34,6 +34,7 @@ var habits = []struct {
 	{name: "tabs", files: []string{replace(",", "\t")}, skipped: 1},
 	{name: "aligned", files: []string{"A table of house prices\n" + replace(",", "   ", "São Paulo", `"São Paulo"`)}, skipped: 2},
 	{name: "quotes", files: []string{`"` + strings.TrimSuffix(replace(",", `", "`, "\n", "\"\n\""), `"`)}, skipped: 1},
+	{name: "single quotes", files: []string{"'" + strings.TrimSuffix(replace(",", "','", "\n", "'\n'"), "'")}, skipped: 1},
 	{name: "quoted line end", files: []string{replace("São Paulo", "\"São\nPaulo\"")}, skipped: 1},
 	{name: "split accent", files: []string{strings.Replace(clean, "ã", "a\u0303", 1)}, skipped: 1},
 	{name: "trailing delimiters", files: []string{replace("\n", ",\n")}, skipped: 1},

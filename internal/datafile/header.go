@@ -69,7 +69,7 @@ func (t top) judge(i int) verdict {
 		}
 	}
 	switch {
-	case overNumbers > len(numbers):
+	case overNumbers > len(numbers), len(t.rows) == 1 && len(numbers) == 0:
 		return header
 	case t.recurs(i):
 		return notHeader

@@ -104,8 +104,8 @@ func parseLIBSVM(line string, entries []entry, at place) (string, []entry, error
 			entries = append(entries, e)
 		}
 	}
-	if strings.ContainsAny(label, ":,") {
-		return "", nil, at.errorf("starts with %s: a LIBSVM line starts with one label", textfile.Quote(label))
+	if strings.ContainsAny(label, ":,") || len(entries) == 0 && !textfile.IsNumber(label) {
+		return "", nil, at.errorf("starts with %s: a LIBSVM line is one label, then index:value pairs; start the line with # to skip it", textfile.Quote(label))
 	}
 	slices.SortFunc(entries, func(a, b entry) int { return cmp.Compare(a.index, b.index) })
 	for k := 1; k < len(entries); k++ {

@@ -21,6 +21,9 @@ type builder struct {
 
 	names []string
 	index map[string]int32
+	// small holds node + 1 by id for small integers, which it finds several
+	// times faster than index does.
+	small []int32
 	lines []int // where each node first appears
 	// undeclared holds, for formats that declare their nodes, those that so
 	// far only links have named.
@@ -34,12 +37,41 @@ type builder struct {
 }
 
 // node returns the number, by first appearance, of the node with this id.
-func (b *builder) node(id string, line int) (int32, error) {
+func (b *builder) node(id string, line int) (node int32, err error) {
+	value, ok := smallInteger(id)
+	if !ok || value > len(b.Text) {
+		return b.lookUp(id, line)
+	}
+	if value >= len(b.small) {
+		b.small = append(b.small, make([]int32, value+1-len(b.small))...)
+	}
+	if b.small[value] == 0 {
+		node, err = b.lookUp(id, line)
+		b.small[value] = node + 1
+	}
+	return b.small[value] - 1, err
+}
+
+// smallInteger reads up to seven digits with no leading zero.
+func smallInteger(id string) (value int, ok bool) {
+	if id == "" || id[0] == '0' || len(id) > 7 {
+		return 0, false
+	}
+	for _, digit := range []byte(id) {
+		if digit < '0' || digit > '9' {
+			return 0, false
+		}
+		value = 10*value + int(digit-'0')
+	}
+	return value, true
+}
+
+func (b *builder) lookUp(id string, line int) (int32, error) {
 	if node, ok := b.index[id]; ok {
 		return node, nil
 	}
 	if composed := norm.NFC.String(id); composed != id && norm.NFC.IsNormalString(composed) {
-		return b.node(composed, line)
+		return b.lookUp(composed, line)
 	}
 	if len(b.names) == maxNodes {
 		return 0, b.Errorf(line, "passes the limit of %d nodes", maxNodes)

@@ -72,7 +72,7 @@ func readEdgeList(b *builder) error {
 	}
 	b.skipped += rows.Comments
 	rows.WarnOfHidden()
-	b.checkShape(sample[l.preamble:], p)
+	b.checkShape(sample[l.preamble:], l, p)
 	return b.checkNames()
 }
 
@@ -83,6 +83,9 @@ func (b *builder) addRow(row textfile.Row, l layout, p preface) error {
 	}
 	if target == "->" || target == "--" || target == "-" {
 		return b.Errorf(row.Line, "%q is not a node: give just the two nodes of a link, or use DOT", target)
+	}
+	if opens := source[0] == '(' || source[0] == '['; opens && !strings.ContainsAny(source, ")]") || source[len(source)-1] == ':' {
+		return b.Errorf(row.Line, "%s is not a node: give one link to a line, without brackets or a colon", textfile.Quote(source))
 	}
 	if p.bipartite {
 		source, target = "left "+source, "right "+target
@@ -127,7 +130,7 @@ func (b *builder) checkNames() error {
 
 // checkShape looks for signs that the lines are not just links. The sample
 // holds the first of them.
-func (b *builder) checkShape(sample []textfile.Row, p preface) {
+func (b *builder) checkShape(sample []textfile.Row, l layout, p preface) {
 	links := len(b.arcs) + len(b.edges)
 	if links < p.links {
 		b.Warnf(0, "its header promises %d links, but it holds %d: it may be truncated", p.links, links)
@@ -136,7 +139,10 @@ func (b *builder) checkShape(sample []textfile.Row, p preface) {
 		return
 	}
 	first := sample[0]
-	nodes, _ := integer(cell(first, 0))
+	nodes, numbered := integer(cell(first, 0))
+	if !numbered && l.header.Cells == nil && len(sample) > 2 && len(sample) == links && !recurs(sample, 0, l.source, l.target) {
+		b.Warnf(first.Line, "read as a link, though no other link touches it; if it is a header, start it with #")
+	}
 	if spare := int64(len(b.names)) - nodes; links > 4 && cell(first, 1) == strconv.Itoa(links-1) && 0 <= spare && spare <= 2 {
 		b.Warnf(first.Line, "read as a link; if it counts the nodes and links, start it with #")
 	}

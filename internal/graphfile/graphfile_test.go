@@ -44,8 +44,12 @@ var (
 		"My small road map\n2 1\n2 3\n":                      "1,2,3: 1-2 2-3",
 		",0,1\n0,5,6\n1,6,7\n":                               "5,6,7: 5-6 6-7",
 		"source target\ntarget sink\n":                       "source,target,sink: source-target target-sink",
+		"Site A;Site B\nOslo;Bern\n":                         "Oslo,Bern: Oslo-Bern",
+		"n1 n2\nn3 n4\n":                                     "n1,n2,n3,n4: n1-n2 n3-n4",
+		"leaf 9\n1 2\n":                                      "leaf,9,1,2: leaf-9 1-2",
+		"1, 2\n2, 3\n":                                       "1,2,3: 1-2 2-3",
 		"a b\nc d\n":                                         "a,b,c,d: a-b c-d",
-		"1\t\t2\n2\t\t3\n":                                   "1,2,3: 1-2 2-3",
+		"\t1\t\t2\n\t2\t\t3\n":                               "1,2,3: 1-2 2-3",
 		"1.0e+00 2.0e+00\n02 3 # why\n":                      "1.0e+00,2.0e+00,3: 1.0e+00-2.0e+00 2.0e+00-3",
 		"0 1 {'w': 1, 'c': 2}\n1 2 {'w': 1, 'c': 2}\n":       "0,1,2: 0-1 1-2",
 		"# Directed graph (each unordered pair)\n2 1\n":      "1,2: 2>1",
@@ -130,6 +134,8 @@ func TestRefusals(t *testing.T) {
 		"1 2\n2 3\n3\n":                     `g.txt, line 3: "3" is not a link`,
 		"34\n1 2\n2 3\n":                    "line 1",
 		"1,2\n2,3\n3,NA\n":                  "line 3: a link has the missing value",
+		"(1, 2)\n(2, 3)\n":                  "without brackets",
+		"0: 1 2\n1: 2 0\n":                  "one link to a line",
 		"a -> b\nb -> c\n":                  "use DOT",
 		"0 1 1\n1 0 1\n1 1 0\n":             "adjacency matrix",
 		",a,b,c\na,0,1,1\nb,1,0,1\nc,1,1,0": "adjacency matrix",
@@ -182,6 +188,7 @@ func TestRefusals(t *testing.T) {
 
 func TestWarnings(t *testing.T) {
 	for text, want := range map[string]string{
+		"von,nach\na,b\nb,c\n":                             "if it is a header",
 		"Roads\n1 2\n":                                     "title line",
 		"# Nodes: 3 Edges: 3\n1 2\n":                       "truncated",
 		"1 2\n2 3\n3 x\n":                                  `line 3: most nodes are integers, but "x"`,

@@ -3,12 +3,15 @@ package graphfile
 import (
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/sotto/sotto/internal/textfile"
 )
 
-// maxTitles is how many rows may stand above the header of an edge list.
-const maxTitles = 30
+const (
+	maxTitles  = 30  // rows that may stand above the header of an edge list
+	maxColumns = 100 // columns in which to look for the ends of a link
+)
 
 // layout says where an edge list keeps its links.
 type layout struct {
@@ -22,19 +25,17 @@ type layout struct {
 var (
 	sourceName = regexp.MustCompile(`^(source|src|from|origin|sender|start|tail|parent)[ _.-]?(node)?[ _.-]?(id|name)?$`)
 	targetName = regexp.MustCompile(`^(target|tgt|dst|dest|destination|to|receiver|recipient|end|head|child)[ _.-]?(node)?[ _.-]?(id|name)?$`)
-	pairOfEnds = regexp.MustCompile(`^(u v|i j|(node|vertex|id|name|user|protein|gene|v)[ _.-]?(id)?[ _.-]?[1a] (node|vertex|id|name|user|protein|gene|v)[ _.-]?(id)?[ _.-]?[2b])$`)
+	firstEnd   = regexp.MustCompile(`^(\pL[\pL _.-]*1|\pL[\pL _.-]*[ _.-]a|nodea)$`)
 )
 
 // findLayout looks for titles and a header above the links. A row whose first
 // cells also appear as nodes further down is a link, whatever they are called.
 func findLayout(rows []textfile.Row) layout {
-	plain := layout{target: 1, kind: -1}
-	for len(rows) > 0 && plain.target < len(rows[0].Cells)-1 && isEmptyColumn(rows, plain.target) {
-		plain.target++ // columns lined up with several tabs
-	}
+	plain := layout{source: usedColumn(rows, 0), kind: -1}
+	plain.target = usedColumn(rows, plain.source+1)
 	found := plain
 	for i, row := range rows[:min(len(rows), maxTitles+1)] {
-		l, named := namedLayout(row, plain)
+		l, named := namedLayout(rows[i:], plain)
 		if !named && headsIndex(rows[i:]) {
 			return layout{preamble: i + 1, header: row, source: 1, target: 2, kind: -1}
 		}
@@ -47,17 +48,18 @@ func findLayout(rows []textfile.Row) layout {
 			return l
 		case row.Width() == 1 && i+1 < len(rows):
 			found.preamble, found.header = i+1, textfile.Row{}
-		case headsNumbers(rows, i):
+		case headsNumbers(rows, i) && (row.Width() > 2 || !textfile.IsNumber(cell(row, l.target))):
 			found = l
 		}
 	}
 	return found
 }
 
-// namedLayout reads a row as a header, and reports whether it names both ends.
-func namedLayout(row textfile.Row, plain layout) (layout, bool) {
-	names := make([]string, len(row.Cells))
-	for j, name := range row.Cells {
+// namedLayout reads the first row as a header, and reports whether it names
+// both ends of a link.
+func namedLayout(rows []textfile.Row, plain layout) (layout, bool) {
+	names := make([]string, min(len(rows[0].Cells), maxColumns))
+	for j, name := range rows[0].Cells[:len(names)] {
 		names[j] = textfile.Fold(name)
 	}
 	l := layout{
@@ -69,13 +71,29 @@ func namedLayout(row textfile.Row, plain layout) (layout, bool) {
 	if l.source >= 0 && l.target >= 0 && (l.source < 2 || names[l.source] != "start") {
 		return l, true
 	}
-	for j := 1; j < len(names); j++ {
-		if pairOfEnds.MatchString(names[j-1] + " " + names[j]) {
+	for j := 1; j < min(len(names), 3); j++ {
+		if isPair(names[j-1], names[j], rows) && (j == 1 || names[0] == "" || names[0] == "id") {
 			l.source, l.target = j-1, j
 			return l, true
 		}
 	}
 	return plain, false
+}
+
+// isPair reports whether two names differ as node1 and node2 or "site a" and
+// "site b" do, while the rows below hold no more names of that family.
+func isPair(first, second string, rows []textfile.Row) bool {
+	if pair := first + second; pair == "uv" || pair == "ij" {
+		return len(rows) > 1 && len(cell(rows[1], 1)) > 1 // unless the nodes are single letters too
+	}
+	if !firstEnd.MatchString(first) {
+		return false
+	}
+	last := len(first) - 1
+	stem := first[:last]
+	return second == stem+string(first[last]+1) && !slices.ContainsFunc(rows[1:], func(row textfile.Row) bool {
+		return !row.Repeats(rows[0]) && strings.HasPrefix(textfile.Fold(cell(row, 1)), stem)
+	})
 }
 
 // headsIndex reports whether the first row is a header over the unnamed row
@@ -93,8 +111,15 @@ func headsIndex(rows []textfile.Row) bool {
 	return true
 }
 
-func isEmptyColumn(rows []textfile.Row, j int) bool {
-	return !slices.ContainsFunc(rows, func(row textfile.Row) bool { return cell(row, j) != "" })
+// usedColumn returns the first column, from this one on, that is not empty
+// throughout, as columns are between tabs that line up a list.
+func usedColumn(rows []textfile.Row, from int) int {
+	for j := from; j < maxColumns; j++ {
+		if slices.ContainsFunc(rows, func(row textfile.Row) bool { return cell(row, j) != "" }) {
+			return j
+		}
+	}
+	return from
 }
 
 // recurs reports whether an end of row i is an end of a different, later row.
@@ -108,7 +133,7 @@ func recurs(rows []textfile.Row, i, source, target int) bool {
 
 // headsNumbers reports whether row i has a word above a column of numbers.
 func headsNumbers(rows []textfile.Row, i int) bool {
-	for j, name := range rows[i].Cells {
+	for j, name := range rows[i].Cells[:min(len(rows[i].Cells), maxColumns)] {
 		if textfile.IsNumber(name) || name == "" {
 			continue
 		}

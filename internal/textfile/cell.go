@@ -141,7 +141,7 @@ func parseUnder(cell string, mark Mark) (float64, bool) {
 	if mark == Comma {
 		decimal, groups = ",", ". '"
 	}
-	if strings.TrimLeft(cell, "0123456789+-eE., '") != "" {
+	if strings.TrimLeft(cell, "0123456789+-eE., '") != "" || strings.Trim(cell, ",") != cell {
 		return 0, false
 	}
 	if i := strings.IndexAny(cell, groups); i >= 0 {

@@ -129,7 +129,7 @@ func (s *Scanner) cell() bool {
 		for end < len(s.rest) && !s.endsCell(s.rest[end]) {
 			end++
 		}
-		s.Cells, s.rest = append(s.Cells, trim(s.rest[:end])), s.rest[end:]
+		s.Cells, s.rest = append(s.Cells, clean(s.rest[:end])), s.rest[end:]
 	}
 	s.skipBlanks()
 	switch {
@@ -142,6 +142,16 @@ func (s *Scanner) cell() bool {
 		s.rest = s.rest[1:]
 	}
 	return true
+}
+
+// clean removes blanks and single quotes around a cell. Unlike double quotes
+// these hide no delimiter, as a word may start with an apostrophe.
+func clean(cell string) string {
+	cell = trim(cell)
+	for len(cell) > 1 && cell[0] == '\'' && cell[len(cell)-1] == '\'' {
+		cell = trim(cell[1 : len(cell)-1])
+	}
+	return cell
 }
 
 func (s *Scanner) endsCell(b byte) bool {
@@ -179,7 +189,7 @@ func (s *Scanner) quotedCell() {
 		s.err = s.file.Errorf(s.line, `text follows the quoted cell %s: close the quote at the end of the cell, and write a quote inside it as ""`, Quote(text))
 	}
 	s.line += strings.Count(text, "\n")
-	s.Cells = append(s.Cells, trim(strings.ReplaceAll(text, `""`, `"`)))
+	s.Cells = append(s.Cells, clean(strings.ReplaceAll(text, `""`, `"`)))
 }
 
 // WarnOfHidden warns if a comment that the scan passed looks like a row.

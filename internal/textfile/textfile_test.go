@@ -42,26 +42,26 @@ func write(t *testing.T, content string) string {
 	return path
 }
 
-const clean = "town,price\nZürich,3 €\n"
+const sample = "town,price\nZürich,3 €\n"
 
 // savings returns the clean text in the forms in which programs save it.
 func savings(t testing.TB) map[string]string {
 	t.Helper()
-	legacy, _ := charmap.Windows1252.NewEncoder().String(clean)
+	legacy, _ := charmap.Windows1252.NewEncoder().String(sample)
 	forms := map[string]string{
-		"clean":        clean,
-		"mark":         "\ufeff" + clean,
-		"joined marks": "\ufeff" + strings.Replace(clean, "\n", "\n\ufeff", 1),
-		"CRLF":         strings.ReplaceAll(clean, "\n", "\r\n") + "\x1a",
-		"CR":           strings.ReplaceAll(clean, "\n", "\r"),
+		"clean":        sample,
+		"mark":         "\ufeff" + sample,
+		"joined marks": "\ufeff" + strings.Replace(sample, "\n", "\n\ufeff", 1),
+		"CRLF":         strings.ReplaceAll(sample, "\n", "\r\n") + "\x1a",
+		"CR":           strings.ReplaceAll(sample, "\n", "\r"),
 		"Windows-1252": legacy,
-		"stray byte":   strings.Replace(clean, "ü", "\xfc", 1),
-		"gzip":         pack(t, clean),
-		"gzip twice":   pack(t, pack(t, clean)),
-		"gzip in two":  pack(t, clean[:5]) + pack(t, clean[5:]),
+		"stray byte":   strings.Replace(sample, "ü", "\xfc", 1),
+		"gzip":         pack(t, sample),
+		"gzip twice":   pack(t, pack(t, sample)),
+		"gzip in two":  pack(t, sample[:5]) + pack(t, sample[5:]),
 	}
 	for _, w := range wide {
-		text, _ := w.encoding.NewEncoder().String(clean)
+		text, _ := w.encoding.NewEncoder().String(sample)
 		forms[fmt.Sprint(w.encoding)], forms[fmt.Sprint(w.encoding, " with a mark")] = text, w.mark+text
 	}
 	return forms
@@ -69,7 +69,7 @@ func savings(t testing.TB) map[string]string {
 
 func TestEverySavingReadsAlike(t *testing.T) {
 	for name, content := range savings(t) {
-		if got, err := Read(write(t, content)); err != nil || string(got) != clean {
+		if got, err := Read(write(t, content)); err != nil || string(got) != sample {
 			t.Errorf("%s: got %q, %v", name, got, err)
 		}
 	}
@@ -86,7 +86,7 @@ func TestRepairsKeepLineNumbers(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	packed := pack(t, strings.Repeat(clean, 50))
+	packed := pack(t, strings.Repeat(sample, 50))
 	for content, want := range map[string]string{
 		"":                                 "is empty",
 		"\ufeff \r\n":                      "is empty",
@@ -137,7 +137,7 @@ func TestPipes(t *testing.T) {
 		}
 		t.Cleanup(func() { _, _ = r.Close(), w.Close() })
 		ctx, cancel := context.WithCancel(t.Context())
-		long := strings.Repeat(clean, 10_000) // more than a pipe holds, so the reader has started
+		long := strings.Repeat(sample, 10_000) // more than a pipe holds, so the reader has started
 		go func() {
 			if _, err := w.WriteString(long); err != nil || !ends || w.Close() != nil {
 				cancel()
@@ -155,6 +155,8 @@ func TestDelimiter(t *testing.T) {
 		"a,b\n1,2\n":                          ',',
 		"1, New York, 2\n3, Los Angeles, 4\n": ',',
 		"a title of words\na, b\n1, 2\n":      ',',
+		"1, 2\n3, 4\n":                        ',',
+		"1 ,2\n3 ,4\n":                        ',',
 		"a,note\n1,x;y\n2,z;w\n":              ',',
 		"1,5;2,5\n3,5;4,5\n":                  ';',
 		"1,5;2,5\n3,5;4,5\n1,5;2;3,5\n":       ';',
@@ -223,7 +225,7 @@ func TestNumber(t *testing.T) {
 			t.Errorf("%q under %d: got %v under %d", c.cell, c.allowed, value, valid)
 		}
 	}
-	for _, word := range []string{"", "-", ".", "inf", "-Inf", "NaN", "0x10", "1_000", "1,2,3", "1 2", "11th", "10²", "2020-01-02"} {
+	for _, word := range []string{"", "-", ".", "inf", "-Inf", "NaN", "0x10", "1_000", "1,2,3", "1,", "1 2", "11th", "10²", "2020-01-02"} {
 		if IsNumber(word) {
 			t.Errorf("%q passes for a number", word)
 		}
