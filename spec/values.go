@@ -82,6 +82,14 @@ func (v Values) Span(name string) (lo, hi float64, ok bool) {
 	return 0, 0, false
 }
 
+// Len returns the number of items in an [Array] parameter.
+func (v Values) Len(name string) int {
+	if !v.Has(name) {
+		return 0
+	}
+	return len(v.values[name].node.Items)
+}
+
 // Fill gives an absent number a default that depends on the run.
 func (v Values) Fill(name string, number float64) {
 	if !v.Has(name) {

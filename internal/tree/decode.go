@@ -54,19 +54,29 @@ func Brief(text string) string {
 	return text
 }
 
+// Nearest returns the known name of which name may be a misspelling, or nothing.
+func Nearest(name string, known []string) string {
+	name = strings.ToLower(Brief(name))
+	nearest, least := "", len(name)/4+2
+	for _, candidate := range known {
+		if d := levenshtein.ComputeDistance(name, candidate); d < least && d < len(candidate) {
+			nearest, least = candidate, d
+		}
+	}
+	return nearest
+}
+
 // Unknown returns the error for a name that is not among the known ones. It
 // offers the nearest, if any is near, and lists them all.
 func Unknown(what, name string, known []string) error {
+	start, choices := fmt.Sprintf("unknown %s %q", what, Brief(name)), strings.Join(known, ", ")
+	if nearest := Nearest(name, known); nearest != "" {
+		return fmt.Errorf("%s: did you mean %q? The choices are %s", start, nearest, choices)
+	}
 	if len(known) == 0 {
-		return fmt.Errorf("unknown %s %q: there are none, so leave it out", what, Brief(name))
+		return fmt.Errorf("%s: there are none, so leave it out", start)
 	}
-	nearest, least := "", len(Brief(name))/3+2
-	for _, candidate := range known {
-		if d := levenshtein.ComputeDistance(strings.ToLower(Brief(name)), candidate); d < least && d < len(candidate) {
-			nearest, least = fmt.Sprintf("did you mean %q? ", candidate), d
-		}
-	}
-	return fmt.Errorf("unknown %s %q: %sThe choices are %s", what, Brief(name), nearest, strings.Join(known, ", "))
+	return fmt.Errorf("%s: the choices are %s", start, choices)
 }
 
 // Decode fills a value built of numbers, truth values, slices, arrays, and
