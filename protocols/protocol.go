@@ -1,0 +1,165 @@
+// Package protocols holds the distributed algorithms, one to a file.
+//
+// To add one, write an [actor.Machine], and declare it as a [Protocol]: its
+// name, parameters, needs and defaults. Then list it in [All] or, from another
+// module, pass it to sim. Validation, the help and the listing all come from
+// that declaration.
+//
+// The comments use W for the round's weights, g_i for a subgradient of f_i, P
+// for the projection on the constraint set, and α for the step.
+package protocols
+
+import (
+	"fmt"
+	"math/rand/v2"
+
+	"github.com/sotto/sotto/actor"
+	"github.com/sotto/sotto/internal/random"
+	"github.com/sotto/sotto/mailbox"
+	"github.com/sotto/sotto/network"
+	"github.com/sotto/sotto/privacy"
+	"github.com/sotto/sotto/problem"
+	"github.com/sotto/sotto/spec"
+)
+
+// All returns the built-in protocols.
+func All() []Protocol {
+	return []Protocol{
+		consensusProtocol, dgdProtocol, asyncHeteroProtocol,
+		pushSumProtocol, subgradientPushProtocol, pushSubgradientProtocol, pushSumHeteroProtocol,
+		dualAveragingProtocol, stateDecompositionProtocol, dualAveragingDPProtocol,
+		lyapunovProtocol,
+		admmProtocol, madmmProtocol, admmPPProtocol, admmDVPProtocol, admmPVPProtocol,
+		gradientTrackingProtocol, extraProtocol, pushDIGingProtocol,
+	}
+}
+
+// Protocol declares an algorithm. It needs a Name, and New or Prepare.
+type Protocol struct {
+	Name, Doc string
+	Params    []spec.Param
+	Needs     Needs
+	Defaults  Defaults
+
+	// Width returns the length of a payload. Nil means dim.
+	Width func(agents, dim int) int
+	// Phases returns the links of each exchange of a round. Nil means one
+	// exchange, on the run's network.
+	Phases func(*network.Graph) []*network.Network
+	// Clip, unless nil, bounds each gradient before a mask is added to it.
+	Clip func(params spec.Values, g []float64)
+
+	// New returns one agent's machine.
+	New func(Agent) actor.Machine
+	// Prepare stands in for New where a protocol must first look at the whole
+	// run: to check its assumptions, or to read its parameters once.
+	Prepare func(*Setting) (func(Agent) actor.Machine, error)
+}
+
+// Oracle is what a protocol asks of an agent's objective.
+type Oracle int
+
+// The oracles.
+const (
+	Nothing    Oracle = iota // the agents only average their starting points
+	Gradients                // a first-order method, which takes dp and mask
+	Minimisers               // the agents solve proximal problems
+	Programs                 // the problem is a convex program with private variables
+)
+
+// Needs is what a protocol asks of a run.
+type Needs struct {
+	Oracle Oracle
+	// Weights is the sums that must be 1. With none, the protocol takes no
+	// weights, mixing sums the neighbours, and the graph must be fixed and undirected.
+	Weights network.Stochastic
+	// These say which of the scenario's keys the protocol uses.
+	Step, Kappa, Sigma, Constraint bool
+	// ExtraGradients is how many more gradients an agent takes than it has updates.
+	ExtraGradients int
+	// Faults is those that the protocol tolerates, and Fragile says why it does not
+	// tolerate the rest.
+	Faults  mailbox.FaultKinds
+	Fragile string
+	// Mass says that payloads are mass, which faults must conserve.
+	Mass bool
+	// MaxAgents, unless 0, lowers the general limit.
+	MaxAgents int
+}
+
+// Defaults is a scenario on which the protocol converges, as a user would write
+// it. What is left zero gets a general default that suits the protocol's needs.
+type Defaults struct {
+	Agents, Rounds       int
+	Graph, Problem, Init string
+	Step                 func(agents int) string
+}
+
+func always(step string) func(int) string { return func(int) string { return step } }
+
+// Setting is a run as a whole, before its first round.
+type Setting struct {
+	Agents, Dim, Rounds int
+	Seed                uint64
+	Params              spec.Values
+	Network             *network.Network
+	Set                 problem.Set
+	// Program is set under the oracle Programs, and Problem under the two before
+	// it. A machine must use only its own agent's part of them.
+	Problem problem.Problem
+	Program *problem.Program
+
+	// Warn tells the user something, once. Machines may call it too.
+	Warn func(warning string)
+	// Broken lists the assumptions that Prepare found broken, each with its fix.
+	// The run is refused unless forced, and a forced run has no ε of the protocol's.
+	Broken []string
+	// Accounted is set by Prepare if the machines enter their ε in their ledgers.
+	Accounted bool
+}
+
+func (s *Setting) breaks(format string, args ...any) {
+	s.Broken = append(s.Broken, fmt.Sprintf(format, args...))
+}
+
+// Agent is what one machine is built from.
+type Agent struct {
+	*Setting
+	ID int
+	// Init is the starting point. The machine may keep and change it.
+	Init []float64
+	// Objective is f_i with any clipping, noise and mask, under the oracle Gradients.
+	Objective problem.Objective
+	// Proximal is the local solver, under the oracle Minimisers.
+	Proximal problem.Proximal
+	// Local is the agent's part of the program, under the oracle Programs.
+	Local  *problem.Local
+	Ledger *privacy.Ledger
+}
+
+// Rand returns the agent's private stream of that name.
+func (a Agent) Rand(name string) *rand.Rand {
+	return random.New(a.Seed, "protocol").Named(name).At(a.ID).Rand()
+}
+
+// Averager is a machine whose theorem is about a time average of its estimates.
+type Averager interface {
+	// Average writes that average to x; for a program, with the private variables
+	// after the public ones. Like Estimate, it changes nothing.
+	Average(x []float64)
+}
+
+// redrawer returns a function that draws a per-agent parameter anew: from its
+// range, or, where it is a number c, from c/2 to c.
+func (a Agent) redrawer(name string) func() float64 {
+	lo, hi, isRange := a.Params.Span(name)
+	if !isRange {
+		hi = a.Params.For(a.ID, name)
+		lo = hi / 2
+	}
+	return uniform(lo, hi, a.Rand(name))
+}
+
+func uniform(lo, hi float64, r *rand.Rand) func() float64 {
+	return func() float64 { return lo + (hi-lo)*r.Float64() }
+}
