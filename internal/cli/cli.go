@@ -1,0 +1,159 @@
+// Package cli is the command line. Each command has a file of its own.
+package cli
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/sotto/sotto/internal/tree"
+	"github.com/sotto/sotto/sim"
+)
+
+// The exit statuses.
+const (
+	exitDone        = 0
+	exitFailed      = 1
+	exitBadInput    = 2
+	exitInterrupted = 130
+)
+
+// command is one job of the binary.
+type command struct {
+	name     string // empty for a plain run
+	usage    string // what follows the name
+	doc      string
+	examples []string
+	// setup declares the flags, and returns what to do once they are parsed. That
+	// gets the arguments which are not flags.
+	setup func(flags *flag.FlagSet, out console) func(ctx context.Context, args []string) error
+}
+
+func commands() []command {
+	return []command{
+		runCommand,
+		listCommand,
+	}
+}
+
+// console is where a command writes: results to stdout, and the rest to stderr.
+type console struct{ stdout, stderr io.Writer }
+
+func (c console) warn(warnings ...string) {
+	for _, warning := range warnings {
+		fmt.Fprintln(c.stderr, "warning:", warning)
+	}
+}
+
+// Main runs the command that the process's arguments name, and returns its exit status.
+func Main() int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
+	return execute(ctx, os.Args[1:], console{os.Stdout, os.Stderr})
+}
+
+func execute(ctx context.Context, args []string, out console) int {
+	err := dispatch(ctx, args, out)
+	if err == nil {
+		return exitDone
+	}
+	if errors.Is(err, context.Canceled) {
+		fmt.Fprintln(out.stderr, "sotto: interrupted")
+		return exitInterrupted
+	}
+	fmt.Fprintln(out.stderr, "sotto:", err)
+	if errors.Is(err, sim.ErrInput) {
+		return exitBadInput
+	}
+	return exitFailed
+}
+
+func dispatch(ctx context.Context, args []string, out console) error {
+	if len(args) > 0 && args[0] == "help" {
+		args = append(args[1:len(args):len(args)], "-h")
+	}
+	chosen, err := choose(args)
+	if err != nil {
+		return badInput(err)
+	}
+	if chosen.name != "" {
+		args = args[1:]
+	}
+	flags := flag.NewFlagSet(strings.TrimSpace("sotto "+chosen.name), flag.ContinueOnError)
+	act := chosen.setup(flags, out)
+	rest, err := parse(flags, args)
+	if errors.Is(err, flag.ErrHelp) {
+		return help(out.stdout, chosen, flags)
+	}
+	if err != nil {
+		return badInput(err)
+	}
+	return act(ctx, rest)
+}
+
+func choose(args []string) (command, error) {
+	if len(args) == 0 || strings.HasPrefix(args[0], "-") {
+		return runCommand, nil
+	}
+	var names []string
+	for _, c := range commands()[1:] {
+		if names = append(names, c.name); c.name == args[0] {
+			return c, nil
+		}
+	}
+	return command{}, fmt.Errorf("%w. A run takes only flags, such as -protocol NAME or -config FILE", tree.Unknown("command", args[0], names))
+}
+
+// parse parses flags wherever they stand, and returns the other arguments.
+func parse(flags *flag.FlagSet, args []string) (rest []string, err error) {
+	flags.SetOutput(io.Discard)
+	for {
+		if err := flags.Parse(args); err != nil {
+			return nil, explain(flags, err)
+		}
+		if flags.NArg() == 0 {
+			return rest, nil
+		}
+		rest, args = append(rest, flags.Arg(0)), flags.Args()[1:]
+	}
+}
+
+// explain adds the fix to an error of the flag package.
+func explain(flags *flag.FlagSet, err error) error {
+	if name, ok := strings.CutPrefix(err.Error(), "flag provided but not defined: -"); ok {
+		var names []string
+		flags.VisitAll(func(f *flag.Flag) { names = append(names, f.Name) })
+		if nearest := tree.Nearest(name, names); nearest != "" {
+			return fmt.Errorf("unknown flag -%s: did you mean -%s?", name, nearest)
+		}
+		err = fmt.Errorf("unknown flag -%s", name)
+	}
+	return fmt.Errorf("%w: see %s -h", err, flags.Name())
+}
+
+type inputError struct{ error }
+
+func (e inputError) Unwrap() []error { return []error{e.error, sim.ErrInput} }
+
+// badInput marks an error, if there is one, as the user's, for exit status 2.
+func badInput(err error) error {
+	if err == nil {
+		return nil
+	}
+	return inputError{err}
+}
+
+// noArguments refuses arguments that are not flags.
+func noArguments(args []string) error {
+	if len(args) > 0 {
+		return badInput(fmt.Errorf("%q is not a flag or a flag's value: put quotes around a value with spaces, and repeat -data for each file", args[0]))
+	}
+	return nil
+}

@@ -1,0 +1,67 @@
+package cli
+
+import (
+	"flag"
+	"fmt"
+	"io"
+	"runtime"
+	"runtime/debug"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/sotto/sotto/sim"
+)
+
+func newTable(w io.Writer) *tabwriter.Writer { return tabwriter.NewWriter(w, 0, 0, 2, ' ', 0) }
+
+func help(w io.Writer, c command, flags *flag.FlagSet) error {
+	table := newTable(w)
+	if c.name == "" {
+		fmt.Fprint(table, "Sotto runs a distributed optimization protocol on a simulated network, attacks it,\nand measures what leaks.\n\nCommands (each takes -h):\n")
+		for _, other := range commands() {
+			fmt.Fprintf(table, "  %s\t%s\n", other.synopsis(), other.doc)
+		}
+	} else {
+		fmt.Fprintf(table, "Usage: %s\n\n%s%s.\n", c.synopsis(), strings.ToUpper(c.doc[:1]), c.doc[1:])
+	}
+	fmt.Fprint(table, "\nExamples:\n")
+	for _, example := range c.examples {
+		fmt.Fprintf(table, "  %s\n", example)
+	}
+
+	isKey, heading := map[string]bool{}, "\nScenario keys, which -config also takes (sotto list shows their kinds and parameters):\n"
+	for _, key := range sim.Keys() {
+		if f := flags.Lookup(key.Name); f != nil && f.Usage == key.Doc {
+			fmt.Fprintf(table, "%s  -%s\t%s\n", heading, key.Name, key.Doc)
+			isKey[key.Name], heading = true, ""
+		}
+	}
+	heading = "\nFlags:\n"
+	flags.VisitAll(func(f *flag.Flag) {
+		if value, usage := flag.UnquoteUsage(f); !isKey[f.Name] {
+			fmt.Fprintf(table, "%s  -%s %s\t%s\n", heading, f.Name, value, usage)
+			heading = ""
+		}
+	})
+	fmt.Fprint(table, "\nExit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted.\n")
+	return table.Flush()
+}
+
+func (c command) synopsis() string {
+	return strings.Join(strings.Fields("sotto "+c.name+" "+c.usage), " ")
+}
+
+// version says what was built: the module's version, which names the commit,
+// the toolchain and target, and the format of the files.
+func version() string {
+	built := "(unknown version)"
+	if info, ok := debug.ReadBuildInfo(); ok {
+		built = info.Main.Version
+		for _, setting := range info.Settings {
+			if setting.Key == "vcs.revision" {
+				built += ", commit " + setting.Value
+			}
+		}
+	}
+	return fmt.Sprintf("sotto %s, %s %s/%s, format %d", built, runtime.Version(), runtime.GOOS, runtime.GOARCH, sim.Format)
+}

@@ -1,0 +1,59 @@
+package cli
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/sotto/sotto/internal/tree"
+	"github.com/sotto/sotto/sim"
+	"github.com/sotto/sotto/spec"
+)
+
+var listCommand = command{
+	name:     "list",
+	usage:    "[KEY...]",
+	doc:      "show every kind, with its parameters and defaults",
+	examples: []string{"sotto list", "sotto list protocol graph"},
+	setup: func(_ *flag.FlagSet, out console) func(context.Context, []string) error {
+		return func(_ context.Context, wanted []string) error { return list(out.stdout, wanted) }
+	},
+}
+
+func list(w io.Writer, wanted []string) error {
+	var names []string
+	var text strings.Builder
+	for _, key := range sim.Keys() {
+		if names = append(names, key.Name); len(wanted) == 0 || slices.Contains(wanted, key.Name) {
+			listKey(&text, key)
+		}
+	}
+	for _, name := range wanted {
+		if !slices.Contains(names, name) {
+			return badInput(tree.Unknown("key", name, names))
+		}
+	}
+	_, err := io.WriteString(w, text.String()+
+		"Write a part as kind:key=value,key=value. A per-agent value is a number, a range lo..hi from which\neach agent draws, or a list a/b/c of which agent i takes item ⌊i·len/n⌋.\n")
+	return err
+}
+
+func listKey(w io.Writer, key sim.Key) {
+	fmt.Fprintf(w, "%s: %s\n", key.Name, key.Doc)
+	for _, kind := range key.Kinds {
+		if kind.Name != "" {
+			fmt.Fprintf(w, "  %-20s%s\n", kind.Name, strings.ReplaceAll(kind.Doc, "\n", "\n"+strings.Repeat(" ", 22)))
+		}
+		for _, p := range kind.Params {
+			fmt.Fprintf(w, "      %-18s%s (%s)\n", p.Name+"="+p.Default, p.Doc, form(p))
+		}
+	}
+	fmt.Fprintln(w)
+}
+
+func form(p spec.Param) string {
+	return strings.TrimSuffix(p.Type.String()+", "+p.Range.String(), ", ")
+}

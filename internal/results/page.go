@@ -1,0 +1,94 @@
+package results
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/sotto/sotto/internal/report"
+	"github.com/sotto/sotto/metrics"
+	"github.com/sotto/sotto/sim"
+)
+
+// Page returns the report of a run.
+func Page(r *sim.Result) report.Page {
+	return report.Page{
+		Title: title(r), Lead: outcome(r), Warnings: r.Warnings,
+		Sections: []report.Section{
+			{Heading: "Result", Facts: facts(r)},
+			{Heading: "Round by round", Figures: figures(r)},
+			ScenarioSection(r.Scenario),
+		},
+	}
+}
+
+// LivePage returns the report of a run that is still going on.
+func LivePage(soFar *sim.Result) report.Page {
+	page := Page(soFar)
+	page.Lead = fmt.Sprintf("Running: round %s of %s.", commas(soFar.Rounds), commas(soFar.Scenario.Rounds))
+	page.Sections[0].Heading, page.Refresh = "So far", 2*time.Second
+	return page
+}
+
+// ScenarioSection shows a scenario, with long arrays cut short.
+func ScenarioSection(s sim.Scenario) report.Section {
+	const longest = 400
+	section := report.Section{Heading: "Scenario"}
+	for line := range strings.Lines(s.String()) {
+		if len(line) > longest {
+			line = strings.ToValidUTF8(line[:longest], "") + " …\n"
+			section.Text = "Long lines are cut short here. The saved scenario has them whole."
+		}
+		section.Code += line
+	}
+	return section
+}
+
+// charts groups the metrics that share an axis.
+var charts = []struct {
+	report.Figure
+	metrics []string
+}{
+	{report.Figure{Name: "convergence", Title: "Convergence", YLabel: "root mean square distance", LogY: true}, []string{metrics.Distance, metrics.ConsensusError}},
+	{report.Figure{Name: "objective", Title: "Objective", YLabel: "above the minimum", LogY: true}, []string{metrics.ObjectiveGap, metrics.AverageGap}},
+	{report.Figure{Name: "privacy", Title: "Privacy loss of the worst agent", YLabel: "cumulative ε"}, []string{metrics.PrivacyLoss}},
+	{report.Figure{Name: "loss", Title: "Training loss", YLabel: "mean loss"}, []string{metrics.Loss}},
+	{report.Figure{Name: "accuracy", Title: "Accuracy", YLabel: "rows classified rightly", Share: true}, []string{metrics.Accuracy}},
+	{report.Figure{Name: "regret", Title: "Regret of agent 0", YLabel: "cumulative regret"}, []string{metrics.Regret, metrics.DynamicRegret}},
+	{report.Figure{Name: "violation", Title: "Constraint violation", YLabel: "largest violation"}, []string{metrics.Violation}},
+}
+
+func figures(r *sim.Result) []report.Figure {
+	var all []report.Figure
+	for _, chart := range charts {
+		figure := chart.Figure
+		figure.XLabel = "round"
+		for _, metric := range chart.metrics {
+			if rounds, values := r.Trace.Series(metric); values != nil {
+				figure.Series = append(figure.Series, report.Series{Name: Label(metric), X: rounds, Y: values})
+				// A program's gap may be truly negative, which a log axis would hide.
+				figure.LogY = figure.LogY && !slices.ContainsFunc(values, func(v float64) bool { return v < -1e-6 })
+			}
+		}
+		if figure.Series != nil {
+			all = append(all, figure)
+		}
+	}
+	if r.Scenario.Faults != "" {
+		all = append(all, communication(r.Trace))
+	}
+	return all
+}
+
+func communication(t sim.Trace) report.Figure {
+	series := report.Series{Name: Label(metrics.Distance)}
+	_, series.Y = t.Series(metrics.Distance)
+	for _, row := range t.Rows {
+		series.X = append(series.X, float64(row.Messages.Bytes)/1e6)
+	}
+	return report.Figure{
+		Name: "communication", Title: "Accuracy against communication", XLabel: "megabytes sent", YLabel: "distance to the optimum",
+		LogY: true, Series: []report.Series{series},
+	}
+}

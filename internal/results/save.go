@@ -1,0 +1,89 @@
+// Package results presents a run: as a result folder, as a report page, and as
+// a few lines of text.
+package results
+
+import (
+	"encoding/json"
+	"io"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/sotto/sotto/internal/outdir"
+	"github.com/sotto/sotto/sim"
+)
+
+// Save writes a run's files into a folder that exists. It writes summary.json
+// last, so that a folder which has it is complete.
+func Save(dir string, r *sim.Result) error {
+	var group errgroup.Group
+	for name, write := range map[string]func(io.Writer) error{
+		"scenario.yaml": func(w io.Writer) error { _, err := io.WriteString(w, r.Scenario.String()); return err },
+		"trace.csv":     func(w io.Writer) error { return WriteTrace(w, r.Trace) },
+		"estimates.csv": func(w io.Writer) error { return writeEstimates(w, r) },
+	} {
+		group.Go(func() error { return outdir.WriteFile(filepath.Join(dir, name), write) })
+	}
+	group.Go(func() error { return Page(r).Save(dir) })
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	return outdir.WriteFile(filepath.Join(dir, "summary.json"), func(w io.Writer) error { return WriteJSON(w, r.Summary) })
+}
+
+// WriteJSON writes a value as indented JSON.
+func WriteJSON[T any](w io.Writer, value T) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(value)
+}
+
+// WriteTrace writes trace.csv: the round, the metrics, and the traffic so far.
+func WriteTrace(w io.Writer, t sim.Trace) error {
+	if _, err := io.WriteString(w, "round,"+strings.Join(t.Metrics, ",")+",messages,bytes\n"); err != nil {
+		return err
+	}
+	var line []byte
+	for _, row := range t.Rows {
+		line = appendNumbers(strconv.AppendInt(line[:0], int64(row.Round), 10), row.Values)
+		line = strconv.AppendInt(append(line, ','), row.Messages.Sent, 10)
+		line = strconv.AppendInt(append(line, ','), row.Messages.Bytes, 10)
+		if _, err := w.Write(append(line, '\n')); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func writeEstimates(w io.Writer, r *sim.Result) error {
+	if _, err := io.WriteString(w, "agent"+numbered("x", r.Dim)+"\n"); err != nil {
+		return err
+	}
+	var line []byte
+	for agent, x := range r.Estimates {
+		line = append(appendNumbers(strconv.AppendInt(line[:0], int64(agent), 10), x), '\n')
+		if _, err := w.Write(line); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// numbered returns the header cells ",x0,x1,..." of a vector.
+func numbered(prefix string, count int) string {
+	var b strings.Builder
+	for k := range count {
+		b.WriteString("," + prefix + strconv.Itoa(k))
+	}
+	return b.String()
+}
+
+func appendNumbers(line []byte, numbers []float64) []byte {
+	for _, v := range numbers {
+		line = outdir.AppendNumber(append(line, ','), v)
+	}
+	return line
+}

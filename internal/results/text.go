@@ -1,0 +1,133 @@
+package results
+
+import (
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/sotto/sotto/internal/report"
+	"github.com/sotto/sotto/metrics"
+	"github.com/sotto/sotto/sim"
+)
+
+// WriteText writes the summary that a person reads in a terminal.
+func WriteText(w io.Writer, r *sim.Result) error {
+	table := tabwriter.NewWriter(w, 0, 0, 3, ' ', 0)
+	fmt.Fprintf(table, "%s\n%s\n\n", title(r), outcome(r))
+	for _, fact := range facts(r) {
+		fmt.Fprintf(table, "  %s\t%s\n", fact.Name, fact.Value)
+	}
+	return table.Flush()
+}
+
+func title(r *sim.Result) string {
+	return fmt.Sprintf("%s: %s, %s, %s, seed %d", r.Protocol, count(r.Agents, "agent"), count(r.Arcs, "arc"), count(r.Dim, "dimension"), r.Seed)
+}
+
+func outcome(r *sim.Result) string {
+	how := map[sim.Stop]string{
+		sim.StopRounds: "Ran all", sim.StopTolerance: "Reached the tolerance after", sim.StopInterrupted: "Interrupted after",
+		sim.StopDiverged: "Diverged after", sim.StopPanicked: "A machine panicked after",
+	}[r.Stop]
+	return fmt.Sprintf("%s %s in %.3g s.", how, count(r.Rounds, "round"), r.Seconds)
+}
+
+// facts lists the final metrics, the traffic, and what was read.
+func facts(r *sim.Result) []report.Fact {
+	var all []report.Fact
+	add := func(name, value string) { all = append(all, report.Fact{Name: name, Value: value}) }
+	for _, metric := range metrics.All() {
+		if value, ok := r.Metrics[metric.Name]; metric.Name == metrics.PrivacyLoss {
+			add(Label(metric.Name), privacy(r))
+		} else if ok {
+			add(Label(metric.Name), report.Number(value)+since(r, metric.Name))
+		}
+	}
+	traffic := fmt.Sprintf("%s sent (%s)", commas(r.Messages.Sent), size(r.Messages.Bytes))
+	if r.Messages.Delivered < r.Messages.Sent {
+		traffic += fmt.Sprintf(", %s delivered, %s dropped", commas(r.Messages.Delivered), commas(r.Messages.Dropped))
+	}
+	add("messages", traffic)
+	if r.Data != nil {
+		add("data", describeData(r.Data))
+	}
+	if r.Graph != nil {
+		add("graph file", describeGraph(r.Graph))
+	}
+	return all
+}
+
+// Label returns a metric's name in words.
+func Label(metric string) string { return strings.ReplaceAll(metric, "_", " ") }
+
+// since says where a metric started, so that its last value can be judged.
+func since(r *sim.Result, metric string) string {
+	if _, values := r.Trace.Series(metric); len(values) > 1 && values[0] != 0 {
+		return " (from " + report.Number(values[0]) + ")"
+	}
+	return ""
+}
+
+func privacy(r *sim.Result) string {
+	epsilon, ok := r.Metrics[metrics.PrivacyLoss]
+	if !ok {
+		return "no guarantee"
+	}
+	text := "ε = " + report.Number(epsilon)
+	if r.Privacy == nil {
+		return text
+	}
+	if r.Privacy.Delta > 0 {
+		text += fmt.Sprintf(" at δ = %g", r.Privacy.Delta)
+	}
+	return fmt.Sprintf("%s (%s noise of size %s)", text, r.Privacy.Mechanism, report.Number(r.Privacy.Noise))
+}
+
+func describeData(d *sim.DataSummary) string {
+	text := count(d.Rows, "row") + " of " + count(d.Columns, "column")
+	if len(d.Classes) == 2 {
+		text += fmt.Sprintf(", classes %q (−1) and %q (+1)", d.Classes[0], d.Classes[1])
+	}
+	return text + note(d.Holdout, "held out") + note(d.Unused, "unused") + note(d.Dropped, "more dropped for a missing value") +
+		note(d.Excluded, "more of other classes") + note(d.Skipped, "header or comment lines")
+}
+
+func describeGraph(g *sim.GraphSummary) string {
+	text := count(g.Nodes, "node") + ", undirected"
+	if g.Directed {
+		text = count(g.Nodes, "node") + ", directed"
+	}
+	return text + note(g.LeftOut, "outside the largest component") + note(g.SelfLoops, "self-loops dropped") + note(g.Repeats, "repeats dropped")
+}
+
+func note(n int, what string) string {
+	if n == 0 {
+		return ""
+	}
+	return "; " + commas(n) + " " + what
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return commas(n) + " " + noun
+}
+
+func commas[T int | int64](n T) string {
+	digits := strconv.FormatInt(int64(n), 10)
+	for k := len(digits) - 3; k > 0; k -= 3 {
+		digits = digits[:k] + "," + digits[k:]
+	}
+	return digits
+}
+
+func size(bytes int64) string {
+	value, units := float64(bytes), []string{"bytes", "kB", "MB", "GB", "TB", "PB", "EB"}
+	for value >= 999.5 {
+		value, units = value/1000, units[1:]
+	}
+	return fmt.Sprintf("%.3g %s", value, units[0])
+}

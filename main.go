@@ -1,0 +1,11 @@
+// Sotto runs privacy-preserving distributed optimization on a simulated
+// network, attacks it, and measures what leaks. Run it with -h for help.
+package main
+
+import (
+	"os"
+
+	"github.com/sotto/sotto/internal/cli"
+)
+
+func main() { os.Exit(cli.Main()) }

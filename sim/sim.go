@@ -1,0 +1,81 @@
+// Package sim is the library's front door: a [Scenario] goes in, and a [Result]
+// comes out.
+//
+//  1. Write a Scenario, or [Load] one from a file.
+//  2. Call [Run]. [Options] choose the engine, attach a Prometheus monitor, and
+//     plug in protocols, problems and attacks of your own.
+//  3. Read the result's summary, trace and estimates.
+//
+// [Prepare] does the checking alone, for callers that want to refuse bad input
+// before they commit to a run.
+package sim
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/sotto/sotto/metrics"
+	"github.com/sotto/sotto/problem"
+	"github.com/sotto/sotto/protocols"
+	"github.com/sotto/sotto/scheduler"
+)
+
+// Options says how to run a scenario. The zero value is a good choice.
+type Options struct {
+	// Engine and Lanes change the speed, and no bit of the result. Lanes
+	// defaults to the number of cores.
+	Engine scheduler.Engine
+	Lanes  int
+	// Every is the number of rounds between rows of the trace. By default there
+	// are at most 2,000 rows.
+	Every int
+	// Force turns a broken assumption of the protocol into a warning.
+	Force bool
+	// Rate, if positive, paces the run to that many rounds a second. Otherwise
+	// Stretch, if positive, paces it to last that long.
+	Rate    float64
+	Stretch time.Duration
+
+	// Monitor, unless nil, is kept up to date.
+	Monitor *metrics.Monitor
+	// Files, unless nil, lets runs share the files that they read.
+	Files *Files
+
+	// Protocols adds to those that a scenario can name.
+	Protocols []protocols.Protocol
+	// Problem or Program, unless nil, stands in for the scenario's problem and data.
+	Problem problem.Problem
+	Program *problem.Program
+}
+
+// ErrInput matches, by [errors.Is], every error that is the fault of the
+// scenario, the options or the files that they name.
+var ErrInput = errors.New("bad input")
+
+// ErrDiverged matches the error of a run whose estimates blew up.
+var ErrDiverged = errors.New("the run diverged")
+
+type inputError struct{ error }
+
+func (e inputError) Unwrap() []error { return []error{e.error, ErrInput} }
+
+// blame marks an error of the set-up as the input's, unless the context ended.
+func blame(ctx context.Context, err error) error {
+	if err == nil {
+		return nil
+	}
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	return inputError{err}
+}
+
+// Run is [Prepare] followed by [Plan.Run].
+func Run(ctx context.Context, s Scenario, options Options) (*Result, error) {
+	plan, err := Prepare(ctx, s, options)
+	if err != nil {
+		return nil, err
+	}
+	return plan.Run(ctx)
+}
