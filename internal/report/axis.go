@@ -42,7 +42,7 @@ func (a *axis) scaled(v float64) float64 {
 	}
 	// Splitting first keeps subnormal numbers exact.
 	fraction, exponent := math.Frexp(v)
-	return math.Log10(fraction) + float64(exponent)*(math.Ln2/math.Ln10)
+	return (math.Log(fraction) + float64(exponent)*math.Ln2) / math.Ln10
 }
 
 // cover widens the axis to hold v, if it can show it.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image/color"
 	"math"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/plot/vg"
@@ -59,13 +60,13 @@ func newChart(f *Figure) *chart {
 
 // admit widens the axes to point i of s at the given x, or counts it as left out.
 func (c *chart) admit(s *Series, i int, x float64) {
+	c.x.cover(x) // even without a y, so that the gap shows
 	switch y := s.Y[i]; {
 	case !finite(x) || !finite(y):
 		c.notFinite++
 	case !c.x.shows(x) || !c.y.shows(y):
 		c.notPositive++
 	default:
-		c.x.cover(x)
 		c.y.cover(y)
 		if low, high, ok := s.interval(i); ok {
 			c.y.cover(low)
@@ -97,9 +98,9 @@ func (c *chart) notes() string {
 	if c.LogY && !c.y.log || c.LogX && !c.x.log && len(c.Categories) == 0 {
 		notes = append(notes, "An axis is linear, not logarithmic, since none of its values is positive.")
 	}
-	note(c.notPositive, "One point at or below zero is left out of the logarithmic scale.", "%d points at or below zero are left out of the logarithmic scale.")
-	note(c.notFinite, "One point is left out because it is not finite.", "%d points are left out because they are not finite.")
-	note(c.cutIntervals, "One interval is cut at the edge of the axis.", "%d intervals are cut at the edge of the axis.")
+	note(c.notPositive, "1 point at or below zero is left out of the logarithmic scale.", "%d points at or below zero are left out of the logarithmic scale.")
+	note(c.notFinite, "1 point is left out because it is not finite.", "%d points are left out because they are not finite.")
+	note(c.cutIntervals, "1 interval is cut at the edge of the axis.", "%d intervals are cut at the edge of the axis.")
 	note(len(c.Categories)-maxRows, "The last row is left out.", "The last %d rows are left out.")
 	return strings.Join(notes, " ")
 }
@@ -135,7 +136,8 @@ func newRuler(a *axis, label string, length vg.Length) ruler {
 			return r
 		}
 		if n <= 2 {
-			r.ticks = []tick{r.ticks[len(r.ticks)/2]}
+			first := slices.IndexFunc(r.ticks, func(t tick) bool { return t.label != "" })
+			r.ticks = r.ticks[first : first+1]
 			return r
 		}
 	}

@@ -14,7 +14,7 @@ func (c *chart) fitCurves() {
 			c.admit(&s, i, s.X[i])
 		}
 	}
-	c.empty = c.x.lo > c.x.hi
+	c.empty = c.y.lo > c.y.hi
 	if slices.ContainsFunc(c.Series, func(s Series) bool { return s.Scatter || len(s.Y) <= fewPoints }) {
 		c.x.settle(0.03) // room for the markers at the ends
 	} else {
@@ -42,6 +42,7 @@ func (c *chart) layoutCurves(width vg.Length) drawing {
 		area := draw.Crop(canvas, left, -right, below.height(), -top)
 		drawSide(area, ticks, label, canvas.Min.X)
 		below.draw(area, canvas.Max.X+margin-1)
+		rule(area, grey, area.Min.X, area.Min.Y, area.Min.X, area.Max.Y)
 		if c.empty {
 			write(area, "nothing to plot", area.Center(), centred, grey)
 		}
@@ -54,7 +55,7 @@ func (c *chart) layoutCurves(width vg.Length) drawing {
 	}}
 }
 
-// drawSide draws the vertical axis, with its grid lines and with its label at edge.
+// drawSide draws the ticks and grid lines of the vertical axis, and its label at edge.
 func drawSide(area draw.Canvas, ticks []tick, label []string, edge vg.Length) {
 	left := area.Min.X
 	for _, t := range ticks {
@@ -67,7 +68,6 @@ func drawSide(area draw.Canvas, ticks []tick, label []string, edge vg.Length) {
 		rule(area, grey, left-5, y, left, y)
 		write(area, t.label, vg.Point{X: left - 8, Y: y}, fromRight, grey)
 	}
-	rule(area, grey, left, area.Min.Y, left, area.Max.Y)
 	area.SetColor(black)
 	area.Push()
 	area.Rotate(math.Pi / 2)
@@ -142,7 +142,7 @@ func (c *chart) drawCurve(area draw.Canvas, i int) {
 		area.Stroke(line)
 	}
 	drawMarkers(area, st.marker, marks)
-	drawMarkers(area, draw.GlyphStyle{Color: st.colour, Radius: 1.6, Shape: draw.CircleGlyph{}}, alone)
+	drawMarkers(area, draw.GlyphStyle{Color: st.colour, Radius: 1.6, Shape: markers[0]}, alone)
 }
 
 // spaced returns the first point past each multiple of 72 pixels from start.

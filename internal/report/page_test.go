@@ -94,12 +94,3 @@ func TestSaveReportsFailures(t *testing.T) {
 		t.Error("saving figures into a file gave no error")
 	}
 }
-
-func BenchmarkSave(b *testing.B) {
-	page, dir := runPage(), b.TempDir()
-	for b.Loop() {
-		if err := page.Save(dir); err != nil {
-			b.Fatal(err)
-		}
-	}
-}

@@ -29,6 +29,7 @@ func (c pdfCanvas) FillString(face plotfont.Face, at vg.Point, text string) {
 	var buf sfnt.Buffer
 	var path vg.Path
 	var previous sfnt.GlyphIndex
+	var middle vg.Length // of the previous letter
 	em := fixed.Int26_6(face.Face.UnitsPerEm())
 	scale := face.Font.Size / vg.Length(em)
 	for _, r := range text {
@@ -36,9 +37,15 @@ func (c pdfCanvas) FillString(face plotfont.Face, at vg.Point, text string) {
 		// built in, so the only other error is a pair without kerning.
 		glyph, _ := face.Face.GlyphIndex(&buf, r)
 		kern, _ := face.Face.Kern(&buf, previous, glyph, em, font.HintingNone)
-		advance, _ := face.Face.GlyphAdvance(&buf, glyph, em, font.HintingNone)
+		bounds, advance, _ := face.Face.GlyphBounds(&buf, glyph, em, font.HintingNone)
 		outline, _ := face.Face.LoadGlyph(&buf, glyph, em, nil)
+		if advance == 0 { // an accent, such as the bar of a mean
+			centre := vg.Length(bounds.Min.X+bounds.Max.X) / 2 * scale
+			path = appendOutline(path, outline, vg.Point{X: middle - centre, Y: at.Y}, scale)
+			continue
+		}
 		at.X += vg.Length(kern) * scale
+		middle = at.X + vg.Length(advance)/2*scale
 		path = appendOutline(path, outline, at, scale)
 		at.X += vg.Length(advance) * scale
 		previous = glyph

@@ -22,8 +22,25 @@ var (
 		{0xe6, 0x9f, 0x00, 0xff}, {0x56, 0xb4, 0xe9, 0xff}, {0x00, 0x00, 0x00, 0xff},
 	}
 	dashes  = [][]vg.Length{nil, {8, 3}, {2, 2}, {9, 2, 2, 2}, {4, 4}, {7, 2, 2, 2, 2, 2}}
-	markers = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.SquareGlyph{}, draw.TriangleGlyph{}}
+	markers = []draw.GlyphDrawer{draw.CircleGlyph{}, polygon{4, 0.125}, polygon{3, 0.25}, polygon{4, 0}, polygon{3, 0.75}}
 )
+
+// polygon is a filled regular marker, as large in area as the circle of its radius.
+type polygon struct {
+	corners int
+	turn    float64 // where its first corner is, as a share of a full turn
+}
+
+func (p polygon) DrawGlyph(c *draw.Canvas, marker draw.GlyphStyle, centre vg.Point) {
+	sector := 2 * math.Pi / float64(p.corners)
+	reach := marker.Radius * vg.Length(math.Sqrt(sector/math.Sin(sector)))
+	corners := make([]vg.Point, p.corners)
+	for i := range corners {
+		sin, cos := math.Sincos(2*math.Pi*p.turn + sector*float64(i))
+		corners[i] = point(centre.X+reach*vg.Length(cos), centre.Y+reach*vg.Length(sin))
+	}
+	c.FillPolygon(marker.Color, corners)
+}
 
 // fewPoints is the most that get a marker each.
 const fewPoints = 24

@@ -18,7 +18,7 @@ type tableView struct {
 type cellView struct {
 	Cell
 	Column string // its heading
-	Class  string // "number", "prose" or ""
+	Class  string // "number", "words" or "prose"
 }
 
 func viewTable(t Table) tableView {
@@ -40,26 +40,21 @@ func viewTable(t Table) tableView {
 	return view
 }
 
-// columnClasses says of each column whether it holds long text, or mostly numbers.
+// columnClasses says of each column whether it holds only numbers, short words or long text.
 func columnClasses(t Table) map[int]string {
-	classes, votes := map[int]string{}, map[int]int{}
+	classes := map[int]string{}
 	for _, row := range t.Rows {
 		for i, cell := range row {
 			rest := strings.TrimLeft(cell.Text, "+-−–<>≤≥≈∞ ")
 			switch {
-			case utf8.RuneCountInString(cell.Text) > longText:
+			case utf8.RuneCountInString(cell.Text) > longText, classes[i] == "prose":
 				classes[i] = "prose"
 			case rest == "":
-			case cell.Verdict == "" && '0' <= rest[0] && rest[0] <= '9':
-				votes[i]++
+			case cell.Verdict == "" && '0' <= rest[0] && rest[0] <= '9' && classes[i] != "words":
+				classes[i] = "number"
 			default:
-				votes[i]--
+				classes[i] = "words"
 			}
-		}
-	}
-	for i, n := range votes {
-		if n > 0 && classes[i] == "" {
-			classes[i] = "number"
 		}
 	}
 	return classes

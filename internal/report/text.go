@@ -138,7 +138,7 @@ func lineEnd(text []rune, width vg.Length) int {
 	if fit == len(text) {
 		return fit
 	}
-	for _, breaks := range []string{" ", ",:/="} {
+	for _, breaks := range []string{" ", ",", ":/=-"} {
 		for n := fit; n > fit/3; n-- {
 			if strings.ContainsRune(breaks, text[n-1]) || text[n] == ' ' {
 				return n
