@@ -1,0 +1,7 @@
+apiVersion: 1
+
+providers:
+  - name: sotto
+    type: file
+    options:
+      path: $SOTTO_DASHBOARDS

@@ -1,0 +1,94 @@
+package main
+
+import (
+	"github.com/grafana/grafana-foundation-sdk/go/common"
+	"github.com/grafana/grafana-foundation-sdk/go/dashboard"
+)
+
+// noGuarantee stands for an absent ε in the one panel that spells the absence out.
+const noGuarantee = "-1"
+
+// builder makes Grafana's classic schema, which old and new versions can provision.
+type builder = dashboard.DashboardBuilder //nolint:staticcheck // Its successor needs a recent Grafana.
+
+func board() *builder {
+	b := dashboard.NewDashboardBuilder("Sotto"). //nolint:staticcheck // See builder.
+							Uid("sotto").
+							Description("Does the protocol converge, and what does it leak?").
+							Tags([]string{"sotto"}).
+							Time("now-5m", "now").
+							Refresh("5s"). // the shortest that a Grafana with default settings accepts
+							Timepicker(dashboard.NewTimePickerBuilder().RefreshIntervals([]string{"1s", "2s", "5s", "10s", "1m"})).
+							Tooltip(dashboard.DashboardCursorSyncCrosshair).
+							WithVariable(dashboard.NewDatasourceVariableBuilder("datasource").Label("Data source").Type("prometheus"))
+	for _, add := range []func(*builder){headline, convergence, privacy, learning, throughput} {
+		add(b)
+	}
+	return b
+}
+
+func headline(b *builder) {
+	b.WithPanel(number("Protocol", "The protocol of the current run.", query{"sotto_run_info", "{{protocol}}"}).
+		TextMode(common.BigValueTextModeName))
+	b.WithPanel(number("Agents", "The size of the network.", query{"sotto_agents", "agents"}).Unit("locale"))
+	b.WithPanel(number("Rounds", "The rounds finished so far.", query{"sotto_rounds_total", "rounds"}).Unit("locale"))
+	b.WithPanel(number("Distance", "From the optimum, as the root mean square over the agents.", query{"sotto_distance", "distance"}).
+		Unit("sci").Decimals(2))
+	b.WithPanel(number("Privacy loss ε", "Cumulative, for the worst agent. Where no theorem applies, there is no ε.",
+		query{"sotto_privacy_loss or (sotto_privacy_guaranteed == 0) + " + noGuarantee, "ε"}).
+		Mappings(spell(noGuarantee, "no guarantee", vermilion)).ColorMode(common.BigValueColorModeValue))
+	b.WithPanel(number("Leaked", "The share of the victims' gradients recovered within 1%. Provisional until the run ends.",
+		query{"sotto_attack_leaked", "leaked"}).Unit("percentunit").NoValue("no attack"))
+}
+
+func convergence(b *builder) {
+	b.WithRow(dashboard.NewRowBuilder("Convergence"))
+	b.WithPanel(logChart("Distance to the optimum", "The root mean square of ‖x_i − x*‖ over the agents.",
+		query{"sotto_distance", "distance"}))
+	b.WithPanel(logChart("Consensus error", "The root mean square distance of the agents from their mean.",
+		query{"sotto_consensus_error", "consensus error"}))
+	b.WithPanel(logChart("Objective gap", "How far the objective lies above its minimum.",
+		query{"sotto_objective_gap", "at the mean estimate"}, query{"sotto_average_gap", "of the running average"}))
+}
+
+func privacy(b *builder) {
+	b.WithRow(dashboard.NewRowBuilder("Privacy"))
+	b.WithPanel(chart("Cumulative privacy loss", "The ε of the worst agent. It is absent, never 0, where no guarantee holds.",
+		query{"sotto_privacy_loss", "ε"}).Min(0).NoValue("no guarantee"))
+	b.WithPanel(chart("Attack success", "The share of the victims' gradients recovered within 1%, and the mean cosine between guess and truth.",
+		query{"sotto_attack_leaked", "share leaked"}, query{"sotto_attack_cosine", "cosine"}).
+		AxisSoftMin(0).AxisSoftMax(1).NoValue("no attack"))
+	b.WithPanel(logChart("Attack error", "The median of ‖guess − truth‖/‖truth‖. Lower means that more leaks.",
+		query{"sotto_attack_relative_error", "relative error"}).NoValue("no attack, or an exact one"))
+}
+
+func learning(b *builder) {
+	const quarter = 6
+	b.WithRow(dashboard.NewRowBuilder("Learning"))
+	b.WithPanel(chart("Loss", "The mean over the agents of each one's loss on its own rows.",
+		query{"sotto_loss", "loss"}).Span(quarter))
+	b.WithPanel(chart("Accuracy", "Of the mean estimate, on the holdout if there is one.",
+		query{"sotto_accuracy", "accuracy"}).Unit("percentunit").Max(1).Span(quarter))
+	b.WithPanel(chart("Regret", "Against the best fixed point, and against the moving optimum.",
+		query{"sotto_regret", "static"}, query{"sotto_dynamic_regret", "dynamic"}).Span(quarter))
+	b.WithPanel(chart("Constraint violation", "By how much the constraints are broken.",
+		query{"sotto_violation", "violation"}).Span(quarter))
+}
+
+func throughput(b *builder) {
+	// Every Go program has the runtime's metrics: keep those of a Sotto.
+	const ofSotto = " and on (job, instance) sotto_agents"
+	rate := func(counter string) string { return "rate(" + counter + "[$__rate_interval])" }
+	b.WithRow(dashboard.NewRowBuilder("Throughput"))
+	b.WithPanel(chart("Rounds per second", "A live run is paced, so this is not its top speed.",
+		query{rate("sotto_rounds_total"), "rounds"}).Unit("short").Min(0))
+	b.WithPanel(chart("Messages per second", "On the simulated links.",
+		query{rate("sotto_messages_total"), "sent"}, query{rate("sotto_messages_delivered_total"), "delivered"},
+		query{rate("sotto_messages_dropped_total"), "dropped"}).Unit("short").Min(0))
+	b.WithPanel(chart("Traffic", "Sent on the simulated links.",
+		query{rate("sotto_sent_bytes_total"), "sent"}).Unit("Bps").Min(0))
+	b.WithPanel(chart("Goroutines", "Under the actor engine, each agent is one.",
+		query{"go_goroutines" + ofSotto, "goroutines"}).Unit("short").Min(0).Span(12).Height(6))
+	b.WithPanel(chart("Memory", "The heap in use.",
+		query{"go_memstats_heap_inuse_bytes" + ofSotto, "heap"}).Unit("bytes").Min(0).Span(12).Height(6))
+}

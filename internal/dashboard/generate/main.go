@@ -1,0 +1,43 @@
+// Generate writes the Grafana dashboard that package metrics embeds. It is a
+// program of its own so that Grafana's SDK stays out of the sotto binary.
+//
+// After a change, run: go generate ./metrics
+package main
+
+import (
+	"encoding/json"
+	"log"
+	"os"
+
+	"github.com/sotto/sotto/internal/outdir"
+)
+
+func main() {
+	log.SetFlags(0)
+	if len(os.Args) != 2 {
+		log.Fatal("usage: generate FILE")
+	}
+	content, err := generate()
+	if err == nil {
+		err = outdir.WriteBytes(os.Args[1], content)
+	}
+	if err != nil {
+		log.Fatal(err)
+	}
+}
+
+func generate() ([]byte, error) {
+	built, err := board().Build()
+	if err != nil {
+		return nil, err
+	}
+	for i, item := range built.Panels {
+		if id := uint32(i + 1); item.Panel != nil {
+			item.Panel.Id = &id
+		} else {
+			item.RowPanel.Id = id
+		}
+	}
+	content, err := json.MarshalIndent(built, "", "  ")
+	return append(content, '\n'), err
+}
