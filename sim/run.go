@@ -61,6 +61,9 @@ func (p *Plan) buildMachines(ctx context.Context, start []float64, ledgers []pri
 		switch p.protocol.is.Needs.Oracle {
 		case protocols.Gradients:
 			a.Objective = defend(i, s.Problem.Objective(i), a.Ledger)
+			if p.mechanism != nil {
+				a.Ledger = new(privacy.Ledger) // the account reported is dp's, which any of the protocol's own must not disturb
+			}
 		case protocols.Minimisers:
 			a.Proximal = problem.NewProximal(s.Problem.Objective(i), s.Dim, s.Set)
 		case protocols.Programs:
