@@ -1,0 +1,197 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/csv"
+	"encoding/json"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sotto/sotto/internal/testenv"
+)
+
+// reference is a case whose expected figures come from an independent
+// implementation in NumPy.
+type reference struct {
+	Scenario  json.RawMessage
+	Args      []string // {data} stands for the folder of real data
+	Files     map[string]string
+	Exit      int
+	Stderr    []string
+	Tolerance float64
+	// Expect maps "estimates", "guesses" or a path into summary.json to what is wanted.
+	Expect map[string]json.RawMessage
+}
+
+// bounds is an expected value that is not spelt out.
+type bounds struct {
+	Near, Min, Max *float64
+	Within         float64
+	Unlike         json.RawMessage
+	Agent          int         // whose guesses are bounded
+	Truth          [][]float64 // that agent's gradients
+}
+
+func TestConformance(t *testing.T) {
+	paths, err := filepath.Glob("testdata/conformance/*/*.json")
+	if err != nil || len(paths) == 0 {
+		t.Fatal("no cases", err)
+	}
+	for _, path := range paths {
+		t.Run(filepath.Base(filepath.Dir(path))+"/"+filepath.Base(path), func(t *testing.T) {
+			t.Parallel()
+			c := decode[reference](t, read(t, path))
+			out := c.run(t)
+			for key, want := range c.Expect {
+				if got := lookUp(t, out, key, want); !agrees(t, got, want, cmp.Or(c.Tolerance, 1e-9)) {
+					t.Errorf("%s is %.200s, want %.200s", key, got, want)
+				}
+			}
+		})
+	}
+}
+
+// run runs the case, and returns its result folder.
+func (c reference) run(t *testing.T) string {
+	dir, args := t.TempDir(), []string{"-metrics", "off", "-out", "out"}
+	for _, arg := range c.Args {
+		if before, after, ok := strings.Cut(arg, "{data}/"); ok {
+			name, options, _ := strings.Cut(after, ",")
+			arg = strings.TrimSuffix(before+testenv.Data(t, name)+","+options, ",")
+		}
+		args = append(args, arg)
+	}
+	for name, text := range c.Files {
+		write(t, filepath.Join(dir, name), []byte(text))
+	}
+	if c.Scenario != nil {
+		write(t, filepath.Join(dir, "scenario.json"), c.Scenario)
+		args = append(args, "-config", "scenario.json")
+	}
+	var stderr bytes.Buffer
+	sotto := exec.CommandContext(t.Context(), "sotto", args...)
+	sotto.Dir, sotto.Stderr = dir, &stderr
+	if err := sotto.Run(); sotto.ProcessState.ExitCode() != c.Exit {
+		t.Fatalf("%v, want exit status %d: %s", err, c.Exit, &stderr)
+	}
+	for _, word := range c.Stderr {
+		if !strings.Contains(stderr.String(), word) {
+			t.Errorf("the message lacks %q: %s", word, &stderr)
+		}
+	}
+	return filepath.Join(dir, "out")
+}
+
+func lookUp(t *testing.T, out, key string, want json.RawMessage) json.RawMessage {
+	switch key {
+	case "estimates":
+		rows := numbers(t, filepath.Join(out, "estimates.csv"))
+		for i := range rows {
+			rows[i] = rows[i][1:]
+		}
+		return encode(t, rows)
+	case "guesses":
+		return encode(t, shareRecovered(numbers(t, filepath.Join(out, "guesses.csv")), decode[bounds](t, want)))
+	}
+	value := json.RawMessage(read(t, filepath.Join(out, "summary.json")))
+	for name := range strings.SplitSeq(key, ".") {
+		if value = decode[map[string]json.RawMessage](t, value)[name]; value == nil {
+			return json.RawMessage("null")
+		}
+	}
+	return value
+}
+
+func shareRecovered(guesses [][]float64, want bounds) float64 {
+	hits, gradients := 0.0, 0.0
+	for round, truth := range want.Truth {
+		if size := floats.Norm(truth, 2); size > 0 {
+			gradients++
+			if slices.ContainsFunc(guesses, func(row []float64) bool {
+				return int(row[0]) == round && int(row[1]) == want.Agent && floats.Distance(row[2:], truth, 2) < 0.01*size
+			}) {
+				hits++
+			}
+		}
+	}
+	return hits / gradients
+}
+
+func agrees(t *testing.T, got, want json.RawMessage, tolerance float64) bool {
+	switch {
+	case want[0] == '"' || want[0] == 'n' || got[0] == 'n':
+		return bytes.Equal(got, want)
+	case want[0] == '[':
+		return slices.EqualFunc(decode[[]json.RawMessage](t, got), decode[[]json.RawMessage](t, want), func(g, w json.RawMessage) bool {
+			return agrees(t, g, w, tolerance)
+		})
+	case want[0] != '{':
+		w := decode[float64](t, want)
+		return math.Abs(decode[float64](t, got)-w) <= tolerance*(1+math.Abs(w))
+	}
+	b := decode[bounds](t, want)
+	switch {
+	case b.Unlike != nil:
+		return !agrees(t, got, b.Unlike, tolerance)
+	case b.Near != nil:
+		return agrees(t, got, encode(t, *b.Near), b.Within)
+	}
+	g := decode[float64](t, got)
+	return (b.Min == nil || g >= *b.Min) && (b.Max == nil || g <= *b.Max)
+}
+
+// numbers reads a CSV file below its header.
+func numbers(t *testing.T, path string) (rows [][]float64) {
+	records, err := csv.NewReader(bytes.NewReader(read(t, path))).ReadAll()
+	check(t, err)
+	for _, record := range records[1:] {
+		row := make([]float64, len(record))
+		for k, cell := range record {
+			row[k], err = strconv.ParseFloat(cell, 64)
+			check(t, err)
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+func check(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func read(t *testing.T, path string) []byte {
+	t.Helper()
+	content, err := os.ReadFile(path)
+	check(t, err)
+	return content
+}
+
+func write(t *testing.T, path string, content []byte) {
+	t.Helper()
+	check(t, os.WriteFile(path, content, 0o600))
+}
+
+func decode[T any](t *testing.T, text []byte) (value T) {
+	t.Helper()
+	check(t, json.Unmarshal(text, &value))
+	return value
+}
+
+func encode[T any](t *testing.T, value T) json.RawMessage {
+	t.Helper()
+	text, err := json.Marshal(value)
+	check(t, err)
+	return text
+}
