@@ -67,17 +67,18 @@ func TestHabitsReadAlike(t *testing.T) {
 func TestWhichFirstRowsAreHeaders(t *testing.T) {
 	const words = "red,big,no\nblue,big,yes\nred,small,yes\nblue,small,no\n"
 	for text, rows := range map[string]int{
-		words:                               4,
-		"colour,size,y\n" + words:           4,
-		"green,tiny,yes\n" + words:          5,
-		"1,2,cat\n3,4,dog\n5,6,dog\n":       3,
-		"0,1,cat\n3,4,dog\n5,6,dog\n":       3,
-		"?,2,0\n3,4,1\n5,6,0\n":             2,
-		"2019,2020,y\n3,4,1\n5,6,0\n":       2,
-		",0,1\n0,0.5,1\n1,0.25,0\n":         2,
-		"x y\n12:30 0\n12:30 1\n9:00 1\n":   3,
-		"TRUE,1,a\nFALSE,2,b\nFALSE,3,b\n":  3,
-		"flag,y\nTRUE,a\nFALSE,b\nTRUE,b\n": 3,
+		words:                                 4,
+		"colour,size,y\n" + words:             4,
+		"green,tiny,yes\n" + words:            5,
+		"red,no\nblue,yes\nred,no\ntan,yes\n": 4,
+		"1,2,cat\n3,4,dog\n5,6,dog\n":         3,
+		"0,1,cat\n3,4,dog\n5,6,dog\n":         3,
+		"?,2,0\n3,4,1\n5,6,0\n":               2,
+		"2019,2020,y\n3,4,1\n5,6,0\n":         2,
+		",0,1\n0,0.5,1\n1,0.25,0\n":           2,
+		"x y\n12:30 0\n12:30 1\n9:00 1\n":     3,
+		"TRUE,1,a\nFALSE,2,b\nFALSE,3,b\n":    3,
+		"flag,y\nTRUE,a\nFALSE,b\nTRUE,b\n":   3,
 	} {
 		t.Run(text, func(t *testing.T) {
 			expect(t, "rows", len(mustRead(t, Options{}, text).Rows.Labels), rows)

@@ -77,7 +77,7 @@ func (t top) judge(i int) verdict {
 		return header
 	case overNumbers > 0 && rising(numbers): // years, wavelengths or positions as names
 		return likelyHeader
-	case len(numbers) == 0 && t.hasCategories(i):
+	case len(numbers) == 0 && t.hasCategories(i) && !t.isCommon(i):
 		return likelyHeader
 	case counts(numbers) && (cells[0] == "" || t.hasCategories(i)): // the default names of pandas
 		return likelyHeader
@@ -98,6 +98,17 @@ func (t top) recurs(i int) bool {
 		}
 	}
 	return false
+}
+
+// isCommon reports whether row i repeats too often to be the header of joined files.
+func (t top) isCommon(i int) bool {
+	repeats := 0
+	for _, row := range t.rows[i+1:] {
+		if row.Repeats(t.rows[i]) {
+			repeats++
+		}
+	}
+	return 10*repeats > len(t.rows)
 }
 
 // hasCategories reports whether a word of row i heads a column of text that
@@ -146,8 +157,9 @@ func (t top) findHeader() (at int, v verdict) {
 		if row.Width() > t.width {
 			filled = 2 // too wide to be preferred
 		}
-		afterGap := i > 0 && row.Line > t.rows[i-1].Line+1 && judged == header
-		if judged != notHeader && (filled > most || filled == most && filled > 1 && (afterGap || v != notHeader && t.rows[at].Width() > t.width)) {
+		// In a tie, the earlier row is a title if it is too wide or stands apart.
+		afterTitle := v != notHeader && (t.rows[at].Width() > t.width || row.Line > t.rows[i-1].Line+1)
+		if judged != notHeader && (filled > most || filled == most && afterTitle) {
 			at, v, most = i, judged, filled
 		}
 	}

@@ -23,7 +23,10 @@ type split struct {
 }
 
 func (f *File) split(delimiter byte) split {
-	rows := f.Sample(delimiter, 100)
+	return newSplit(delimiter, f.Sample(delimiter, 100))
+}
+
+func newSplit(delimiter byte, rows []Row) split {
 	wide := slices.DeleteFunc(slices.Clone(rows), func(r Row) bool { return len(r.Cells) < 2 })
 	_, agreeing := UsualWidth(wide)
 	return split{delimiter, rows, agreeing}
@@ -55,12 +58,13 @@ func (f *File) Delimiter() byte {
 }
 
 // explains reports whether s fits about as many rows as commas do, and leaves
-// every comma inside a number.
+// every comma inside a number. It looks below the reach of any title.
 func (s split) explains(commas split) bool {
-	if 2*s.agreeing <= commas.agreeing {
+	lower := newSplit(s.delimiter, s.rows[len(s.rows)/2:])
+	if 2*s.agreeing <= commas.agreeing || lower.agreeing == 0 {
 		return false
 	}
-	return !s.anyCell(func(cell string) bool { return strings.Contains(cell, ",") && !IsNumber(cell) })
+	return !lower.anyCell(func(cell string) bool { return strings.Contains(cell, ",") && !IsNumber(cell) })
 }
 
 // joinsNumbers reports whether a cell holds several numbers, as in "1 2".

@@ -166,6 +166,7 @@ func TestDelimiter(t *testing.T) {
 		"New York\t1\nSão Paulo\t2\n":         '\t',
 		"1\t\t3\n4\t5\t6\n":                   '\t',
 		"  1   2\n 10  20\n":                  Blanks,
+		"Wave 2, 2024\n1 2 0,5\n2 3 1,5\n":    Blanks,
 		"1,5 2,5\n3,5 4,5\n":                  Blanks,
 		"1\t2\n2 3\n3\t4\n":                   Blanks,
 		"1 2\t0.5\n2 3\t0.5\n":                Blanks,
