@@ -9,12 +9,13 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/sotto/sotto/internal/dashboard"
 	"github.com/sotto/sotto/internal/results"
 	"github.com/sotto/sotto/metrics"
 	"github.com/sotto/sotto/sim"
 )
 
-const defaultAddress = "127.0.0.1:2112"
+const defaultAddress = dashboard.DefaultAddress
 
 // server shows a run while it goes on: /metrics to Prometheus, and / to a browser.
 type server struct {

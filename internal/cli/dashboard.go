@@ -1,0 +1,38 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+
+	"github.com/sotto/sotto/internal/dashboard"
+	"github.com/sotto/sotto/internal/outdir"
+)
+
+var dashboardCommand = command{
+	name:     "dashboard",
+	usage:    "DIR",
+	doc:      "write the Prometheus and Grafana files",
+	examples: []string{"sotto dashboard watch", "sotto dashboard watch-9100 -metrics 127.0.0.1:9100"},
+	setup: func(flags *flag.FlagSet, out console) func(context.Context, []string) error {
+		var options dashboard.Options
+		flags.StringVar(&options.Address, "metrics", "", "the `ADDR` at which runs will serve (default "+dashboard.DefaultAddress+")")
+		return func(_ context.Context, args []string) error {
+			if len(args) != 1 {
+				return badInput(errors.New("dashboard needs one folder to write to: sotto dashboard DIR"))
+			}
+			if err := options.Validate(); err != nil {
+				return badInput(err)
+			}
+			if err := outdir.Claim(args[0]); err != nil {
+				return badInput(err)
+			}
+			if err := dashboard.Write(args[0], options); err != nil {
+				return err
+			}
+			_, err := fmt.Fprint(out.stdout, dashboard.NextSteps(args[0], options))
+			return err
+		}
+	},
+}
