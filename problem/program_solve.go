@@ -28,7 +28,7 @@ func (p *Program) Minimise(ctx context.Context) (Optimum, error) {
 	} else if !(solution.Gap <= 1e-6*max(1, math.Abs(optimum.Objective))) {
 		optimum.Caveats = append(optimum.Caveats, fmt.Sprintf("The central solver proved the optimal cost only to within %.2g.", solution.Gap))
 	}
-	if loose, err := p.loose(ctx, blocks); err != nil {
+	if loose, err := p.loose(ctx, blocks, solution.Points); err != nil {
 		return Optimum{}, fmt.Errorf("program: %w", err)
 	} else if loose {
 		optimum.Caveats = append(optimum.Caveats, "The optimal x is not unique, or nearly so, and distance is measured to one of many: read objective_gap and violation.")
@@ -61,7 +61,7 @@ func (p *Program) blocks() []convex.Block {
 // loose reports whether a slight tilt of the cost, one way and then the other,
 // moves the optimal x far. It changes the blocks. Programs with Go functions
 // are too costly to probe.
-func (p *Program) loose(ctx context.Context, blocks []convex.Block) (bool, error) {
+func (p *Program) loose(ctx context.Context, blocks []convex.Block, points [][]float64) (bool, error) {
 	steepest, weighted := 0.0, make([]bool, p.dim)
 	for k, a := range p.agents {
 		if a.G != nil || len(a.F) > 0 {
@@ -70,17 +70,18 @@ func (p *Program) loose(ctx context.Context, blocks []convex.Block) (bool, error
 		for j := range weighted {
 			weighted[j] = weighted[j] || a.Weight[j] > 0
 		}
-		least, greatest := convex.Extremes(blocks[k].Linear, blocks[k].Lo, blocks[k].Hi)
-		steepest = max(steepest, greatest-least)
+		for j, slope := range blocks[k].Linear {
+			steepest = max(steepest, math.Abs(slope*points[k][j]))
+		}
 	}
 	if !slices.Contains(weighted, false) {
 		return false, nil // strictly convex in x
 	}
-	if steepest == 0 {
+	if steepest < 1e-12 {
 		steepest = 1
 	}
 	var ends [2][]float64
-	for side, tilt := range []float64{1e-9, -2e-9} {
+	for side, tilt := range []float64{1e-7, -2e-7} {
 		for j := range p.dim {
 			if width := p.hi[j] - p.lo[j]; width > 0 {
 				blocks[0].Linear[j] += tilt * steepest * (1 + random.New(0, "tilt").At(j).Uniform()) / width
@@ -93,7 +94,7 @@ func (p *Program) loose(ctx context.Context, blocks []convex.Block) (bool, error
 		ends[side] = solution.Points[0]
 	}
 	for j := range p.dim {
-		if math.Abs(ends[0][j]-ends[1][j]) > 1e-4*(p.hi[j]-p.lo[j]) {
+		if math.Abs(ends[0][j]-ends[1][j]) > 1e-3*(p.hi[j]-p.lo[j]) {
 			return true, nil
 		}
 	}
@@ -116,6 +117,9 @@ func (p *Program) tightest(points [][]float64) programSlack {
 			noise := 1e-9*math.Abs(bound) + 1e-300
 			for j, slope := range a.constraintSlope(i, v) {
 				noise += math.Abs(slope) * (1e-9*math.Abs(v[j]) + 1e-12*(a.Hi[j]-a.Lo[j]))
+			}
+			if i >= len(a.A) { // the slope of an F vanishes where it only touches its bound
+				noise += 1e-11 * a.constraintScale(i)
 			}
 			if slack := (bound - a.constraint(i, v)) / noise; slack < worst.slack {
 				worst = programSlack{k, i, slack}

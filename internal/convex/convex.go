@@ -27,6 +27,15 @@ type Block struct {
 	B       []float64
 }
 
+// quadratic returns the cost without G, and the size of its terms.
+func (b *Block) quadratic(v []float64) (value, size float64) {
+	n := len(v)
+	for i, x := range v {
+		value += x * dot(b.Hessian[i*n:(i+1)*n], v) / 2
+	}
+	return value + dot(b.Linear, v), math.Abs(value) + magnitude(b.Linear, v)
+}
+
 // Solution is the answer of [Solve].
 type Solution struct {
 	// Points holds each block's v.

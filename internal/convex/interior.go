@@ -16,22 +16,20 @@ type interior struct {
 	shared []float64
 }
 
-// solveQuadratic solves blocks that have neither G nor F, and whose boxes
-// agree on the shared variables. It goes on until rounding stops its progress.
-func solveQuadratic(ctx context.Context, shared int, blocks []Block) (Solution, error) {
-	s := newInterior(shared, blocks)
+// run goes on until rounding stops its progress, and returns the best iterate.
+func (s *interior) run(ctx context.Context, blocks []Block) (Solution, error) {
 	solution := Solution{Gap: math.Inf(1)}
 	for _, b := range blocks {
 		solution.Points = append(solution.Points, Centre(b.Lo, b.Hi))
 		solution.duals = append(solution.duals, make([]float64, len(b.A)))
 	}
 	best, patience := math.Inf(1), 0
-	for range 300 {
+	for range 200 {
 		if err := ctx.Err(); err != nil {
 			return Solution{}, err
 		}
 		residual := s.measure()
-		if patience++; residual < 0.9*best || best > 1e-9 {
+		if patience++; residual < 0.9*best || best > 1e-6 {
 			patience = 0
 		}
 		if residual < best {
@@ -39,7 +37,7 @@ func solveQuadratic(ctx context.Context, shared int, blocks []Block) (Solution, 
 			s.record(blocks, &solution)
 			s.measure()
 		}
-		if !(residual > 1e-24) || patience == 4 {
+		if !(residual > 1e-24) || patience >= 4 && best < 1e-12 || patience == 12 {
 			break
 		}
 		s.step()
@@ -47,10 +45,10 @@ func solveQuadratic(ctx context.Context, shared int, blocks []Block) (Solution, 
 	return solution, nil
 }
 
-func newInterior(shared int, blocks []Block) *interior {
+func newInterior(shared int, blocks []Block, widths [][]float64) *interior {
 	s := &interior{system: newFactor(shared), shared: make([]float64, shared)}
 	for k, b := range blocks {
-		p := newPart(b, min(k, 1)*shared)
+		p := newPart(b, widths[k], min(k, 1)*shared)
 		s.parts, s.unit = append(s.parts, p), max(s.unit, p.steepness())
 	}
 	if s.unit == 0 {
@@ -144,7 +142,8 @@ func (s *interior) complementarity(length float64) float64 {
 }
 
 // record writes the iterate to out in the user's units. The gap is that of
-// Lagrangian duality, which holds for any multipliers. It spoils the residuals.
+// Lagrangian duality, which holds for any multipliers, with a broken row counted
+// against the iterate rather than for it. It spoils the residuals.
 func (s *interior) record(blocks []Block, out *Solution) {
 	shared, gap := len(s.shared), 0.0
 	for k, p := range s.parts {
@@ -154,12 +153,12 @@ func (s *interior) record(blocks []Block, out *Solution) {
 		rows := p.rows[:p.general]
 		for i := range rows {
 			out.duals[k][i] = rows[i].dual * s.unit / rows[i].norm
-			gap += rows[i].dual * (rows[i].slack - rows[i].excess)
+			gap += rows[i].dual * math.Abs(rows[i].bound-rows[i].dot(p.u))
 		}
 		p.lagrangian(rows)
-		gap += descent(p.residual[shared:], p.u[shared:], p.lo[shared:], p.hi[shared:])
+		gap += math.Abs(descent(p.residual[shared:], p.u[shared:], p.lo[shared:], p.hi[shared:]))
 	}
 	s.gather(func(p *part) []float64 { return p.residual })
 	first := s.parts[0]
-	out.Gap = s.unit * math.Abs(gap+descent(s.shared, first.u, first.lo, first.hi))
+	out.Gap = s.unit * (gap + math.Abs(descent(s.shared, first.u, first.lo, first.hi)))
 }

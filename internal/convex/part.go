@@ -7,8 +7,9 @@ import (
 
 // relaxation softens every Newton system of the interior-point method, as a
 // proximal step in the multipliers would. It moves no solution, and keeps the
-// systems solvable when rows repeat or no point satisfies them strictly.
-const relaxation = 1e-13
+// systems solvable when rows repeat or no point satisfies them strictly. A
+// smaller value lets rounding stall a linear program; a larger one is slow.
+const relaxation = 1e-9
 
 // row is an inequality aᵀu + slack = bound, with its multiplier.
 type row struct {
@@ -38,7 +39,7 @@ func (r *row) addTo(u []float64, times float64) {
 
 func (r *row) stiffness() float64 { return r.dual / (r.slack + relaxation*r.dual) }
 
-// part is a quadratic block in the units of its box: v = origin + width·u.
+// part is a quadratic block in units that suit the solver: v = origin + width·u.
 type part struct {
 	origin, width   []float64
 	lo, hi          []float64
@@ -51,19 +52,20 @@ type part struct {
 
 // newPart rescales a block. The walls of its first unwalled variables are left
 // to another part.
-func newPart(b Block, unwalled int) *part {
+func newPart(b Block, width []float64, unwalled int) *part {
 	n := len(b.Lo)
 	vector := func() []float64 { return make([]float64, n) }
 	p := &part{
-		origin: vector(), width: vector(), lo: vector(), hi: vector(),
+		origin: vector(), width: width, lo: vector(), hi: vector(),
 		hessian: make([]float64, n*n), linear: vector(), general: len(b.A),
-		du: vector(), residual: vector(), system: newFactor(n),
+		u: vector(), du: vector(), residual: vector(), system: newFactor(n),
 	}
 	for j := range n {
-		p.origin[j], p.width[j], p.hi[j] = clamp(0, b.Lo[j], b.Hi[j]), b.Hi[j]-b.Lo[j], 1
+		p.origin[j], p.hi[j] = clamp(0, b.Lo[j], b.Hi[j]), 1
 		if p.width[j] > 0 {
 			p.lo[j], p.hi[j] = (b.Lo[j]-p.origin[j])/p.width[j], (b.Hi[j]-p.origin[j])/p.width[j]
 		}
+		p.u[j] = (max(p.lo[j], -1) + min(p.hi[j], 1)) / 2
 	}
 	for i := range n {
 		entries := b.Hessian[i*n : (i+1)*n]
@@ -80,15 +82,15 @@ func newPart(b Block, unwalled int) *part {
 		index := []int{j}
 		p.rows = append(p.rows, row{index: index, value: up, bound: p.hi[j]}, row{index: index, value: down, bound: -p.lo[j]})
 	}
-	p.u = Centre(p.lo, p.hi)
 	for i := range p.rows {
 		r := &p.rows[i]
-		r.slack, r.dual = max(r.bound-r.dot(p.u), 0.5), 1
+		r.slack = max(r.bound-r.dot(p.u), 0.5)
+		r.dual = min(1, 1/r.slack)
 	}
 	return p
 }
 
-// rescale turns aᵀv ≤ bound into a row whose left side varies by 1 over the box.
+// rescale turns aᵀv ≤ bound into a row whose coefficients have a 1-norm of 1.
 func (p *part) rescale(a []float64, bound float64) row {
 	r := row{norm: magnitude(a, p.width)}
 	if r.norm == 0 {
@@ -99,7 +101,7 @@ func (p *part) rescale(a []float64, bound float64) row {
 			r.index, r.value = append(r.index, j), append(r.value, scaled/r.norm)
 		}
 	}
-	r.bound = min((bound-dot(a, p.origin))/r.norm, 2) // beyond 1, the row cannot bind
+	r.bound = (bound - dot(a, p.origin)) / r.norm
 	return r
 }
 
@@ -127,7 +129,7 @@ func (p *part) measure(shared int) (worst float64) {
 	for i := range p.rows {
 		r := &p.rows[i]
 		r.excess = r.dot(p.u) + r.slack - r.bound
-		worst = max(worst, math.Abs(r.excess), min(r.slack, r.dual))
+		worst = max(worst, math.Abs(r.excess)/(1+r.slack), min(r.slack, r.dual))
 	}
 	for _, residual := range p.residual[shared:] {
 		worst = max(worst, math.Abs(residual))
