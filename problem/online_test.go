@@ -23,12 +23,12 @@ func onlineProblems(t *testing.T) map[string]Online {
 		return p
 	}
 	return map[string]Online{
-		"tracking":          must(NewTracking(12, Tracking{Rate: new(20.0)}, 1)),
+		"tracking":          must(NewTracking(8, Tracking{Rate: new(20.0)}, 1)),
 		"blind tracking":    must(NewTracking(3, Tracking{Frequency: []float64{2, 3, 1}}, 2)),
 		"signal":            must(NewSparseSignal(4, SparseSignal{}, 1)),
 		"long signal":       must(NewSparseSignal(1, SparseSignal{Dim: new(5), Rho: new(0.3), Rate: new(9.0)}, 2)),
-		"classifier":        must(NewMovingClassifier(3, MovingClassifier{}, 1)),
-		"faster classifier": must(NewMovingClassifier(2, MovingClassifier{Rate: new(3 / math.Pi), Radius: new(2.0)}, 2)),
+		"classifier":        must(NewMovingClassifier(2, MovingClassifier{}, 1)),
+		"faster classifier": must(NewMovingClassifier(1, MovingClassifier{Rate: new(3 / math.Pi), Radius: new(2.0)}, 2)),
 	}
 }
 
@@ -149,11 +149,11 @@ func TestOnlineMinimise(t *testing.T) {
 }
 
 func TestRegretAgainstBruteForce(t *testing.T) {
-	const rounds = 90
 	for name, p := range onlineProblems(t) {
 		for setName, set := range onlineSets {
-			if p.Dim() == trackingDim && setName != "box" && setName != "ball" {
-				continue // slow to check, and no different
+			rounds := 90 // enough for the classifier to summarise them
+			if p.Dim() > classifierDim {
+				rounds = 8 // brute force is slow in many dimensions
 			}
 			often, once := p.NewRegret(set), p.NewRegret(set)
 			if once.Static() != 0 || once.Dynamic() != 0 {

@@ -78,7 +78,7 @@ func (a *ProgramAgent) check(dim int) error {
 	case len(a.B) != len(a.A)+len(a.F):
 		return fmt.Errorf("b has %d entries, but there are %d constraints: give one for each row of a", len(a.B), len(a.A)+len(a.F))
 	case slices.Contains(a.F, nil):
-		return fmt.Errorf("F[%d] is nil: give a function", slices.Index(a.F, nil))
+		return fmt.Errorf("constraint F[%d] is nil: give a function", slices.Index(a.F, nil))
 	}
 	if err := a.checkEntries(); err != nil {
 		return err

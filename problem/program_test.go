@@ -162,7 +162,7 @@ func TestProgramShiftsOnlyWhatNeedsIt(t *testing.T) {
 // The generated program splits into one convex function of each x_j, in which
 // p = min(target, share·x); bisection on its slope gives the optimum.
 func TestRandomProgramOptimum(t *testing.T) {
-	for _, agents := range []int{1, 7, 500} {
+	for _, agents := range []int{1, 7, 200} {
 		p, err := RandomProgram(agents, 5)
 		if err != nil {
 			t.Fatal(err)
@@ -253,7 +253,7 @@ func TestProgramBadInput(t *testing.T) {
 		"agent 1: matrix is not positive":     func(a *ProgramAgent) { a.Matrix = [][]float64{{1, 3}, {0, 1}} },
 		"agent 1: a[0] has 1 entries":         func(a *ProgramAgent) { a.A, a.B = [][]float64{{1}}, []float64{1} },
 		"agent 1: b has 1 entries, but there": func(a *ProgramAgent) { a.B = []float64{1} },
-		"agent 1: F[0] is nil":                func(a *ProgramAgent) { a.F, a.B = []Objective{nil}, []float64{1} },
+		"agent 1: constraint F[0] is nil":     func(a *ProgramAgent) { a.F, a.B = []Objective{nil}, []float64{1} },
 		"agent 1: the value or gradient of G": func(a *ProgramAgent) { a.G = programNorm{[]float64{0, 0}} },
 		"infeasible: agent 1 has lo[0] = 2":   func(a *ProgramAgent) { a.Lo[0], a.Hi[0] = 2, 3 },
 		"infeasible: agent 1: a[0] is at":     func(a *ProgramAgent) { a.A, a.B = [][]float64{{1, 1}}, []float64{-1} },

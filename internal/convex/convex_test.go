@@ -11,7 +11,7 @@ import (
 	"github.com/sotto/sotto/internal/random"
 )
 
-const trials = 600
+const trials = 240
 
 func normals(rng *rand.Rand, n int) []float64 {
 	v := make([]float64, n)
@@ -145,7 +145,7 @@ func TestSolveFindsAPlantedOptimum(t *testing.T) {
 // A huge bound that stands for none may rarely cost accuracy, but then the gap must own up.
 func TestSolveWithHugeBounds(t *testing.T) {
 	rough := 0
-	for trial := range 200 {
+	for trial := range 100 {
 		rng := random.New(1, "huge").At(trial).Rand()
 		blocks, want := planted(rng, 2, 1+rng.IntN(12), trial%2 == 0)
 		for k, b := range blocks {

@@ -133,4 +133,3 @@ func moveAll(models []*model, s Solution) (moved bool) {
 	}
 	return moved
 }
-
