@@ -39,6 +39,7 @@ func commands() []command {
 	return []command{
 		runCommand,
 		dashboardCommand,
+		sweepCommand,
 		listCommand,
 	}
 }

@@ -1,0 +1,178 @@
+package sweep
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sotto/sotto/internal/report"
+	"github.com/sotto/sotto/internal/results"
+	"github.com/sotto/sotto/internal/tree"
+	"github.com/sotto/sotto/metrics"
+)
+
+// figure gives a measure the axis that suits it.
+func figure(name, measure string, series []report.Series) report.Figure {
+	words := results.Label(measure)
+	f := report.Figure{
+		Name: name, Title: strings.ToUpper(words[:1]) + words[1:], YLabel: words, Series: series,
+		Share: measure == metrics.Accuracy || measure == AttackLeaked,
+		LogY:  slices.Contains([]string{metrics.Distance, metrics.ConsensusError, metrics.ObjectiveGap, metrics.AverageGap, AttackRelativeError}, measure),
+	}
+	for _, s := range series { // a program's gap may be truly negative, which a log axis would hide
+		f.LogY = f.LogY && !slices.ContainsFunc(s.Y, func(y float64) bool { return y < -1e-6 })
+	}
+	return f
+}
+
+func (r *Results) finalSection() report.Section {
+	section := report.Section{Heading: "Final values", Tables: []report.Table{r.table(mostRows)}}
+	if len(r.Cells) == 1 {
+		return section
+	}
+	xs := r.lastAxisNumbers()
+	if xs == nil && len(r.Cells) > mostDots {
+		section.Text = fmt.Sprintf("The figures show the first %d of %d cells.", mostDots, len(r.Cells))
+	}
+	for _, measure := range r.measures() {
+		if xs != nil {
+			section.Figures = append(section.Figures, r.against(measure, xs))
+		} else {
+			section.Figures = append(section.Figures, r.dots(measure))
+		}
+	}
+	if r.differIn(Bytes) && len(r.Cells) <= mostDots {
+		section.Figures = append(section.Figures, r.communication())
+	}
+	return section
+}
+
+// lastAxisNumbers returns the values of the last axis if they can lie along a
+// figure's x-axis, with a curve for each combination of the others. A cell that
+// lacks runs needs a label of its own to say so.
+func (r *Results) lastAxisNumbers() []float64 {
+	last := r.grid.axes[len(r.grid.axes)-1]
+	xs, err := tree.Decode[[]float64](tree.Texts(last.values), last.name)
+	partial := slices.ContainsFunc(r.Cells, func(c Cell) bool { return c.Finished < c.runs() })
+	if err != nil || partial || len(xs) < 3 || len(r.Cells) > mostCurves*len(xs) {
+		return nil
+	}
+	return xs
+}
+
+func (r *Results) against(measure string, xs []float64) report.Figure {
+	last := len(r.grid.axes) - 1
+	var series []report.Series
+	for cells := range slices.Chunk(r.Cells, len(xs)) {
+		curve := report.Series{Name: cells[0].legend(0, last)}
+		for _, c := range slices.SortedFunc(slices.Values(cells), func(a, b Cell) int { return cmp.Compare(xs[a.index%len(xs)], xs[b.index%len(xs)]) }) {
+			addPoint(&curve, xs[c.index%len(xs)], c.stat(measure))
+		}
+		series = append(series, curve)
+	}
+	f := figure("final-"+measure, measure, series)
+	f.XLabel, f.LogX = r.grid.axes[last].name, spansDecades(xs)
+	return f
+}
+
+func spansDecades(xs []float64) bool {
+	return slices.Min(xs) > 0 && slices.Max(xs) >= 30*slices.Min(xs)
+}
+
+func (r *Results) dots(measure string) report.Figure {
+	var series report.Series
+	var labels []string
+	for _, c := range r.Cells[:min(len(r.Cells), mostDots)] {
+		addPoint(&series, 0, c.stat(measure))
+		labels = append(labels, c.legend(0, len(r.grid.axes))+c.caveat())
+	}
+	f := figure("final-"+measure, measure, []report.Series{series})
+	f.Categories, f.Dots = labels, true
+	return f
+}
+
+// communication plots each cell's last distance against its traffic. In a larger
+// grid, cells that differ only in the last axis share a marker.
+func (r *Results) communication() report.Figure {
+	axes, size := len(r.grid.axes), 1
+	for ; len(r.Cells) > mostCurves*size; axes-- {
+		size *= len(r.grid.axes[axes-1].values)
+	}
+	var series []report.Series
+	var xs []float64
+	for cells := range slices.Chunk(r.Cells, size) {
+		points := report.Series{Name: cells[0].legend(0, axes), Scatter: true}
+		for _, c := range cells {
+			if c.Finished == c.runs() {
+				addPoint(&points, c.stat(Bytes).Mean/1e6, c.stat(metrics.Distance))
+			}
+		}
+		if points.X != nil {
+			series, xs = append(series, points), append(xs, points.X...)
+		}
+	}
+	f := figure("communication", metrics.Distance, series)
+	f.Title, f.XLabel, f.LogX = "Accuracy against communication", "megabytes sent", xs != nil && spansDecades(xs)
+	if r.Finished < r.runs() {
+		f.Caption = "Only the cells in which every run finished."
+	}
+	return f
+}
+
+// curveSections plots each metric over the rounds, for the first few groups of cells.
+func (s *Sweep) curveSections(ctx context.Context, r *Results) ([]report.Section, error) {
+	size, fixed := r.grid.group()
+	cells := r.Cells[:min(len(r.Cells), size*mostGroups)]
+	curves := make([]map[string]report.Series, len(cells))
+	err := s.each(ctx, len(cells), func(_ context.Context, k int) (err error) {
+		curves[k], err = cells[k].Curves()
+		return err
+	})
+	var sections []report.Section
+	for group := range slices.Chunk(cells, size) {
+		section, suffix := report.Section{Heading: "Round by round"}, ""
+		if len(cells) > size {
+			suffix = "-" + strconv.Itoa(len(sections)+1)
+			section.Heading += ": " + cmp.Or(group[0].legend(0, fixed), fmt.Sprintf("cells %d to %d", group[0].index+1, group[0].index+len(group)))
+		}
+		for _, metric := range metrics.All() {
+			var series []report.Series
+			for _, c := range group {
+				if curve, ok := curves[c.index][metric.Name]; ok {
+					curve.Name = strings.TrimSpace(c.legend(fixed, len(r.grid.axes)) + c.caveat())
+					series = append(series, curve)
+				}
+			}
+			if series != nil {
+				f := figure(metric.Name+suffix, metric.Name, series)
+				f.XLabel = "round"
+				section.Figures = append(section.Figures, f)
+			}
+		}
+		if section.Figures != nil {
+			sections = append(sections, section)
+		}
+	}
+	if sections != nil {
+		sections[0].Text = "Each curve is the mean of a cell's finished runs, up to the end of the shortest. Its band is the 95% t-interval at each round."
+		if len(cells) < len(r.Cells) {
+			sections[0].Text += fmt.Sprintf(" These are the first %d of %d cells; the folder %s has every trace.", len(cells), len(r.Cells), runsFolder)
+		}
+	}
+	return sections, err
+}
+
+// group returns how many cells share a figure, and in how many leading axes those agree.
+func (g Grid) group() (size, fixed int) {
+	size, fixed = 1, len(g.axes)
+	for ; fixed > 0 && size*len(g.axes[fixed-1].values) <= mostCurves; fixed-- {
+		size *= len(g.axes[fixed-1].values)
+	}
+	if size == 1 && fixed > 0 {
+		return mostCurves, 0
+	}
+	return size, fixed
+}

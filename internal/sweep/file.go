@@ -1,0 +1,168 @@
+package sweep
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strconv"
+
+	"github.com/sotto/sotto/internal/textfile"
+	"github.com/sotto/sotto/internal/tree"
+	"github.com/sotto/sotto/sim"
+)
+
+// Load reads a sweep file. Paths in it are relative to the file.
+func Load(path string) (Grid, error) {
+	text, err := textfile.Read(path)
+	if err != nil {
+		return Grid{}, err
+	}
+	g, err := Parse(text)
+	if err != nil {
+		return g, fmt.Errorf("%s: %w", path, err)
+	}
+	return g.MapPaths(func(file string) (string, error) {
+		if filepath.IsAbs(file) {
+			return file, nil
+		}
+		return filepath.Join(filepath.Dir(path), file), nil
+	})
+}
+
+// Parse reads a scenario that may also have the keys vary, seeds, every and force.
+func Parse(text []byte) (Grid, error) {
+	var g Grid
+	file, err := tree.Parse(text)
+	if err != nil {
+		return g, err
+	}
+	if file.Shape != tree.Map {
+		g.Base, err = sim.Parse(text)
+		return g, err
+	}
+	scenario, seeds := tree.Node{Shape: tree.Map}, 0
+	for k, key := range file.Keys {
+		var fault error
+		switch value := file.Items[k]; key {
+		case "vary":
+			fault = g.readAxes(value)
+		case "seeds":
+			seeds, fault = readCount(value, key)
+		case "every":
+			g.Options.Every, fault = readCount(value, key)
+		case "force":
+			g.Options.Force, fault = tree.Decode[bool](value, key)
+		default:
+			scenario.Put(key, value)
+		}
+		err = cmp.Or(err, fault)
+	}
+	if g.Seeds = seeds; seeds > 0 && g.listed != nil {
+		err = cmp.Or(err, ErrSeedsTwice)
+	}
+	base, baseErr := sim.Parse([]byte(scenario.String()))
+	g.Base = base
+	return g, cmp.Or(baseErr, err, g.checkSize())
+}
+
+// ErrSeedsTwice refuses a grid that both counts its repeats and lists them.
+var ErrSeedsTwice = errors.New("varying seed lists the seeds of the repeats, so seeds has nothing to count: leave one of them out")
+
+func readCount(value tree.Node, key string) (int, error) {
+	count, err := tree.Decode[int](value, key)
+	if err == nil && count < 1 {
+		err = fmt.Errorf("%s: must be at least 1, not %d", key, count)
+	}
+	return count, err
+}
+
+func (g *Grid) readAxes(vary tree.Node) error {
+	if vary.Shape != tree.Map {
+		return errors.New("vary: a map of lists belongs here, such as {n: [10, 20], step.a: [0.1, 1]}")
+	}
+	for k, list := range vary.Items {
+		if list.Shape != tree.List {
+			return fmt.Errorf("vary %s: a list in [brackets] belongs here, not %q", tree.Brief(vary.Keys[k]), tree.Brief(list.String()))
+		}
+		var values []string
+		for _, item := range list.Items {
+			values = append(values, item.String())
+		}
+		if err := g.Vary(vary.Keys[k], values...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// String returns the grid as a file that [Parse] reads.
+func (g Grid) String() string {
+	var extra, vary tree.Node
+	for _, a := range g.axes {
+		vary.Put(a.name, tree.Texts(a.values))
+	}
+	if g.listed == nil {
+		extra.Put("seeds", tree.Text(strconv.Itoa(g.repeats())))
+	} else {
+		var seeds []string
+		for _, seed := range g.listed {
+			seeds = append(seeds, strconv.Itoa(seed))
+		}
+		vary.Put("seed", tree.Texts(seeds))
+	}
+	if vary.Shape == tree.Map {
+		extra.Put("vary", vary)
+	}
+	if g.Options.Every > 0 {
+		extra.Put("every", tree.Text(strconv.Itoa(g.Options.Every)))
+	}
+	if g.Options.Force {
+		extra.Put("force", tree.Text("true"))
+	}
+	return g.Base.String() + extra.YAML()
+}
+
+// MapPaths returns a copy of the grid with every file that a run would open
+// replaced by what change returns for it.
+func (g Grid) MapPaths(change func(path string) (string, error)) (_ Grid, err error) {
+	if g.Base, err = g.Base.MapPaths(change); err != nil {
+		return g, err
+	}
+	g.axes = slices.Clone(g.axes)
+	for k, a := range g.axes {
+		g.axes[k].values = make([]string, len(a.values))
+		for v, value := range a.values {
+			if g.axes[k].values[v], err = mapValue(a.name, value, change); err != nil {
+				return g, err
+			}
+		}
+	}
+	return g, nil
+}
+
+// mapValue changes the paths in one value of an axis, and keeps its spelling if none changes.
+func mapValue(name, value string, change func(string) (string, error)) (string, error) {
+	if name == "graph.path" {
+		return change(value)
+	}
+	var alone sim.Scenario
+	if alone.Set(name, value) != nil {
+		return value, nil //nolint:nilerr // It names no file, and the check of its cell reports any fault.
+	}
+	changed := false
+	alone, err := alone.MapPaths(func(path string) (string, error) {
+		other, err := change(path)
+		changed = changed || other != path
+		return other, err
+	})
+	if err != nil || !changed {
+		return value, err
+	}
+	node, _ := document(alone).Get(name)
+	if node.Shape == tree.List && len(node.Items) == 1 {
+		node = node.Items[0]
+	}
+	return node.String(), nil
+}

@@ -1,0 +1,140 @@
+package sweep
+
+import (
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/gofrs/flock"
+
+	"github.com/sotto/sotto/internal/outdir"
+	"github.com/sotto/sotto/internal/results"
+	"github.com/sotto/sotto/sim"
+)
+
+// The files of a sweep's folder, besides its tables and report.
+const (
+	manifestFile = "manifest.json"
+	gridFile     = "sweep.yaml"
+	runsFolder   = "runs"
+	lockFile     = ".sotto-lock"
+)
+
+// manifest says which grid a folder belongs to.
+type manifest struct {
+	Format int    `json:"format"`
+	ID     string `json:"id"`   // random; it tells apart folders with one grid
+	Grid   string `json:"grid"` // with input files named by content
+}
+
+// checkFolder returns the manifest of a folder that holds this sweep, or an empty
+// one if the folder is new. It changes nothing.
+func checkFolder(dir string, addressed Grid) (m manifest, err error) {
+	text, err := os.ReadFile(filepath.Join(dir, manifestFile))
+	if err != nil {
+		entries, _ := os.ReadDir(dir) // claim reports a folder that cannot be used
+		for _, entry := range entries {
+			if entry.Name() == manifestFile {
+				return m, err
+			}
+			if entry.Name() != lockFile && !isTemporary(entry.Name()) {
+				return m, fmt.Errorf("the folder %q holds files of something else, such as %q: choose a new folder, or empty this one", dir, entry.Name())
+			}
+		}
+		return m, nil
+	}
+	if err := json.Unmarshal(text, &m); err != nil || m.ID == "" || m.Format < 1 {
+		return m, fmt.Errorf("the %s in %q is damaged, or not a sweep's: choose a new folder", manifestFile, dir)
+	}
+	if m.Format > sim.Format {
+		return m, fmt.Errorf("the sweep in %q has format %d, and this build reads up to %d: use a newer sotto", dir, m.Format, sim.Format)
+	}
+	saved, err := Parse([]byte(m.Grid))
+	if err != nil {
+		return m, fmt.Errorf("this build cannot read the sweep in %q: %w", dir, err)
+	}
+	if how := difference(saved, addressed); how != "" {
+		return m, fmt.Errorf("the folder %q holds a different sweep (%s): choose a new folder, or finish that one with -config %s", dir, how, filepath.Join(dir, gridFile))
+	}
+	return m, nil
+}
+
+// isTemporary recognises what a killed process leaves of an [outdir.WriteFile].
+func isTemporary(name string) bool {
+	return strings.HasPrefix(name, ".sotto-") && strings.HasSuffix(name, ".tmp")
+}
+
+// lockFolder creates a folder if it is missing, and keeps other sweeps out. The
+// system lifts the lock when the process ends, however it ends.
+func lockFolder(dir string) (*flock.Flock, error) {
+	if entries, _ := os.ReadDir(dir); len(entries) == 0 {
+		if err := outdir.Claim(dir); err != nil {
+			return nil, err
+		}
+	}
+	lock := flock.New(filepath.Join(dir, lockFile), flock.SetPermissions(0o666))
+	if locked, err := lock.TryLock(); err != nil {
+		return nil, fmt.Errorf("cannot lock the folder %q: %w; choose another", dir, err)
+	} else if !locked {
+		return nil, fmt.Errorf("another sweep is at work in the folder %q: wait for it, or choose another folder", dir)
+	}
+	return lock, nil
+}
+
+// furnish makes the locked folder this sweep's. The manifest comes first, since a
+// folder with other files and no manifest is refused.
+func (s *Sweep) furnish() error {
+	m, err := checkFolder(s.dir, s.addressed)
+	if err != nil {
+		return err
+	}
+	if m.ID == "" {
+		m = manifest{sim.Format, rand.Text(), s.addressed.String()}
+		if err := outdir.WriteFileSync(filepath.Join(s.dir, manifestFile), func(w io.Writer) error { return results.WriteJSON(w, m) }); err != nil {
+			return err
+		}
+	}
+	s.id = m.ID
+	if err := os.MkdirAll(filepath.Join(s.dir, runsFolder), 0o777); err != nil {
+		return err
+	}
+	for _, folder := range []string{"", runsFolder, "figures"} {
+		removeTemporaries(filepath.Join(s.dir, folder))
+	}
+	if _, err := os.Stat(filepath.Join(s.dir, gridFile)); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	portable, err := s.grid.MapPaths(filepath.Abs)
+	if err != nil {
+		return err
+	}
+	return outdir.WriteFileSync(filepath.Join(s.dir, gridFile), func(w io.Writer) error {
+		_, err := io.WriteString(w, portable.String())
+		return err
+	})
+}
+
+// removeTemporaries only tidies, so it ignores failures. It lists the folder in
+// pieces, since there may be millions of files.
+func removeTemporaries(dir string) {
+	folder, err := os.Open(dir)
+	if err != nil {
+		return
+	}
+	defer folder.Close() //nolint:errcheck // Only read from.
+	for err == nil {
+		var names []string
+		names, err = folder.Readdirnames(1024)
+		for _, name := range names {
+			if isTemporary(name) {
+				_ = os.Remove(filepath.Join(dir, name))
+			}
+		}
+	}
+}

@@ -1,0 +1,237 @@
+package sweep
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sotto/sotto/internal/random"
+	"github.com/sotto/sotto/internal/tree"
+	"github.com/sotto/sotto/sim"
+)
+
+// The limits of a grid.
+const (
+	maxCells = 10_000
+	maxRuns  = 1_000_000
+)
+
+// Grid is a scenario, the keys that vary in it, and how often each combination,
+// or cell, is repeated. Runs are numbered from 0, cell by cell, and the last
+// axis changes fastest.
+type Grid struct {
+	Base sim.Scenario
+	// Seeds is the number of repeats, by default 1. Their seeds derive from Base's.
+	Seeds int
+	// Options apply to every run, except that each gets one lane. Every and Force
+	// are saved with the grid.
+	Options sim.Options
+
+	axes   []axis
+	listed []int // the seeds of the repeats, if the key seed is varied
+}
+
+// axis is one thing that varies: KEY, or KEY.PARAM.
+type axis struct {
+	name   string
+	values []string
+}
+
+// Set fixes a key at a value, written as in a flag. What the value settles no longer varies.
+func (g *Grid) Set(key, value string) error {
+	if err := g.Base.Set(key, value); err != nil {
+		return err
+	}
+	if key == "seed" {
+		g.listed = nil
+	}
+	part, _ := tree.Part(value) // a value that is no part has no parameters
+	g.axes = slices.DeleteFunc(slices.Clone(g.axes), func(a axis) bool {
+		varied, param, isParam := strings.Cut(a.name, ".")
+		_, given := part.Get(param)
+		return varied == key && (!isParam || given)
+	})
+	return nil
+}
+
+// Vary gives KEY, or KEY.PARAM, these values in place of any that it had. The
+// values of seed make no cells: they are the seeds of the repeats.
+func (g *Grid) Vary(name string, values ...string) error {
+	a := axis{name: name}
+	for _, value := range values {
+		a.values = append(a.values, strings.TrimSpace(value))
+	}
+	if err := a.check(); err != nil {
+		return fmt.Errorf("vary %s: %w", tree.Brief(name), err)
+	}
+	if name == "seed" {
+		return g.listSeeds(a.values)
+	}
+	g.axes = slices.Clone(g.axes)
+	if k := slices.IndexFunc(g.axes, func(other axis) bool { return other.name == name }); k >= 0 {
+		g.axes[k] = a
+	} else {
+		g.axes = append(g.axes, a)
+	}
+	return nil
+}
+
+// Repeat runs each cell this often, with derived seeds in place of any listed ones.
+func (g *Grid) Repeat(seeds int) { g.Seeds, g.listed = seeds, nil }
+
+func (a axis) check() error {
+	name, param, isParam := strings.Cut(a.name, ".")
+	keys := sim.Keys()
+	k := slices.IndexFunc(keys, func(key sim.Key) bool { return key.Name == name })
+	switch {
+	case k < 0:
+		var names []string
+		for _, key := range keys {
+			names = append(names, key.Name)
+		}
+		return tree.Unknown("key", name, names)
+	case isParam && len(keys[k].Kinds) == 0:
+		return fmt.Errorf("%s has no parameters: vary it as a whole", name)
+	case isParam && param == "":
+		return errors.New("name a parameter after the point, as in step.a")
+	case len(a.values) == 0:
+		return errors.New("there are no values: give at least one")
+	}
+	if value, ok := repeated(a.values); ok {
+		return fmt.Errorf("the value %q is given twice: keep one, and use seeds for repeats", tree.Brief(value))
+	}
+	return nil
+}
+
+func repeated[T comparable](values []T) (value T, found bool) {
+	seen := map[T]bool{}
+	for _, value = range values {
+		if seen[value] {
+			return value, true
+		}
+		seen[value] = true
+	}
+	return value, false
+}
+
+func (g *Grid) listSeeds(values []string) error {
+	seeds, err := tree.Decode[[]int](tree.Texts(values), "vary seed")
+	if err != nil {
+		return err
+	}
+	if seed, ok := repeated(seeds); ok {
+		return fmt.Errorf("vary seed: %d is given twice: keep one", seed)
+	}
+	g.Seeds, g.listed = 0, seeds
+	return nil
+}
+
+func (g Grid) checkSize() error {
+	cells := 1.0 // a float cannot wrap around
+	for _, a := range g.axes {
+		cells *= float64(len(a.values))
+	}
+	switch runs := cells * float64(g.repeats()); {
+	case runs < 1:
+		return fmt.Errorf("seeds: must be at least 1, not %d", g.Seeds)
+	case cells > maxCells:
+		return fmt.Errorf("the grid has %.0f cells, past the limit of %d: vary fewer values, or split the sweep", cells, maxCells)
+	case runs > maxRuns:
+		return fmt.Errorf("the grid has %.0f runs, past the limit of %d: use fewer seeds, or split the sweep", runs, maxRuns)
+	}
+	return nil
+}
+
+func (g Grid) repeats() int { return cmp.Or(len(g.listed), g.Seeds, 1) }
+
+func (g Grid) cells() int {
+	cells := 1
+	for _, a := range g.axes {
+		cells *= len(a.values)
+	}
+	return cells
+}
+
+// Runs returns the number of runs.
+func (g Grid) Runs() int { return g.cells() * g.repeats() }
+
+// seed returns a run's seed. Those of the repeats count up from a start that the
+// base seed draws, so they are distinct, and short enough for a spreadsheet to
+// keep. Package random makes the streams of neighbouring seeds independent.
+func (g Grid) seed(run int) int {
+	repeat := run % g.repeats()
+	if g.listed != nil {
+		return g.listed[repeat]
+	}
+	base := *cmp.Or(g.Base.Seed, new(1))
+	return int(random.New(uint64(base), "sweep")%1e9) + repeat
+}
+
+func (g Grid) names() []string {
+	var names []string
+	for _, a := range g.axes {
+		names = append(names, a.name)
+	}
+	return names
+}
+
+// values returns each axis's value in a cell.
+func (g Grid) values(cell int) []string {
+	values := make([]string, len(g.axes))
+	for k, a := range slices.Backward(g.axes) {
+		values[k], cell = a.values[cell%len(a.values)], cell/len(a.values)
+	}
+	return values
+}
+
+// scenario returns the scenario of a run. Whole keys are set before parameters,
+// so that both can vary at once.
+func (g Grid) scenario(run int) (sim.Scenario, error) {
+	s, values := g.Base, g.values(run/g.repeats())
+	s.Seed = new(g.seed(run))
+	for _, params := range []bool{false, true} {
+		for k, a := range g.axes {
+			if strings.Contains(a.name, ".") == params {
+				if err := assign(&s, a.name, values[k]); err != nil {
+					return s, err
+				}
+			}
+		}
+	}
+	return s, nil
+}
+
+// assign sets KEY or KEY.PARAM.
+func assign(s *sim.Scenario, name, value string) error {
+	key, param, isParam := strings.Cut(name, ".")
+	if !isParam {
+		return s.Set(key, value)
+	}
+	spelt, err := s.MapPaths(func(path string) (string, error) { return path, nil }) // a graph's bare path becomes a part
+	if err != nil {
+		return err
+	}
+	current, _ := document(spelt).Get(key)
+	part := tree.Node{Shape: tree.Map}
+	if current.String() == "" && key != "faults" { // which alone has no kinds
+		return fmt.Errorf("%s needs a kind of %s to belong to: give one with -%[2]s (see sotto list %[2]s)", name, key)
+	} else if current.String() != "" {
+		if part, err = tree.Part(current.String()); err != nil {
+			return fmt.Errorf("%s: %w", key, err)
+		}
+	}
+	node, err := tree.Value(value)
+	if err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	part.Put(param, node)
+	return s.Set(key, tree.PartText(part))
+}
+
+// document returns the keys that a scenario sets.
+func document(s sim.Scenario) tree.Node {
+	keys, _ := tree.Parse([]byte(s.String())) // a scenario's own text always parses
+	return keys
+}

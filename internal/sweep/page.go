@@ -1,0 +1,154 @@
+package sweep
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sotto/sotto/internal/report"
+	"github.com/sotto/sotto/internal/results"
+	"github.com/sotto/sotto/internal/textfile"
+	"github.com/sotto/sotto/internal/tree"
+	"github.com/sotto/sotto/metrics"
+)
+
+// How much of a large grid the report shows. The tables have all of it.
+const (
+	mostCurves = 7 // in a figure: each has a colour of its own
+	mostGroups = 4 // of figures over the rounds
+	mostDots   = 30
+	mostRows   = 200
+)
+
+func (s *Sweep) page(ctx context.Context, r *Results) (report.Page, error) {
+	curves, err := s.curveSections(ctx, r)
+	title := "Sweep"
+	if names := r.grid.names(); len(names) > 0 {
+		title += " over " + strings.Join(names, ", ")
+	}
+	return report.Page{
+		Title: title, Lead: r.lead(), Warnings: r.Warnings,
+		Sections: slices.Concat([]report.Section{r.finalSection()}, curves, []report.Section{r.gridSection()}),
+	}, err
+}
+
+func (r *Results) lead() string {
+	size := textfile.Count(len(r.Cells), "cell") + " × " + textfile.Count(r.grid.repeats(), "seed")
+	if r.Finished == r.runs() {
+		return size + ": every run finished."
+	}
+	return fmt.Sprintf("%s: %d finished, %d diverged and %d failed.", size, r.Finished, r.Diverged, r.Failed)
+}
+
+func (r *Results) gridSection() report.Section {
+	section := results.ScenarioSection(r.grid.Base)
+	section.Heading = "Grid"
+	for _, a := range r.grid.axes {
+		shown := make([]string, min(len(a.values), mostDots))
+		for k := range shown {
+			shown[k] = tree.Brief(a.values[k])
+		}
+		if len(shown) < len(a.values) {
+			shown = append(shown, "…")
+		}
+		section.Facts = append(section.Facts, report.Fact{Name: a.name, Value: strings.Join(shown, "; ")})
+	}
+	section.Text = strings.TrimSpace("The cells change these keys of the scenario below. " + gridFile + " runs the sweep again. " + section.Text)
+	return section
+}
+
+// stat is NaN throughout where the cell has no such value.
+func (c Cell) stat(name string) Stat {
+	if stat, ok := c.Stats[name]; ok {
+		return stat
+	}
+	return Stat{math.NaN(), math.NaN(), math.NaN()}
+}
+
+// measures lists the columns worth a reader's time: the counts only where cells differ in them.
+func (r *Results) measures() []string {
+	return slices.DeleteFunc(slices.Clone(r.columns), func(name string) bool {
+		return name == Messages || (name == Bytes || name == RoundsDone) && !r.differIn(name)
+	})
+}
+
+func (r *Results) differIn(name string) bool {
+	means := map[float64]bool{}
+	for _, c := range r.Cells {
+		if stat, ok := c.Stats[name]; ok {
+			if means[stat.Mean] = true; len(means) > 1 || stat.Low < stat.High {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (r *Results) table(rows int) report.Table {
+	t := report.Table{Header: append(r.grid.names(), "finished"), Caption: "Means of the finished runs, ± half the width of their 95% t-interval."}
+	if r.grid.repeats() == 1 {
+		t.Caption = "One seed gives no intervals: add -seeds N for those."
+	}
+	if len(r.Cells) > rows {
+		t.Caption += fmt.Sprintf(" These are the first %d cells; summary.csv has all.", rows)
+	}
+	measures := r.measures()
+	for _, name := range measures {
+		t.Header = append(t.Header, results.Label(name))
+	}
+	for _, c := range r.Cells[:min(rows, len(r.Cells))] {
+		var row []report.Cell
+		for _, value := range c.values() {
+			row = append(row, report.Cell{Text: cmp.Or(tree.Brief(value), "(default)")})
+		}
+		finished := report.Cell{Text: fmt.Sprintf("%d of %d", c.Finished, c.runs())}
+		if c.Finished < c.runs() {
+			finished.Verdict = report.Bad
+		}
+		row = append(row, finished)
+		for _, name := range measures {
+			row = append(row, report.Cell{Text: c.describe(name)})
+		}
+		t.Rows = append(t.Rows, row)
+	}
+	return t
+}
+
+func (c Cell) describe(name string) string {
+	stat, ok := c.Stats[name]
+	switch {
+	case !ok && name == metrics.PrivacyLoss && c.Finished > 0:
+		return "no guarantee"
+	case !ok:
+		return report.Number(math.NaN())
+	case !(stat.Low < stat.High):
+		return report.Number(stat.Mean)
+	}
+	half, _ := strconv.ParseFloat(fmt.Sprintf("%.2g", (stat.High-stat.Low)/2), 64) // two digits say enough
+	return report.Number(stat.Mean) + " ± " + report.Number(half)
+}
+
+// legend names a cell in a figure by some of its values. A value that is a word
+// speaks for itself.
+func (c Cell) legend(from, to int) string {
+	var words []string
+	for k, value := range c.values()[from:to] {
+		if _, err := tree.Number(value); err == nil || value == "" || value == "none" || value == "true" || value == "false" {
+			value = c.results.grid.axes[from+k].name + "=" + cmp.Or(value, "(default)")
+		}
+		words = append(words, tree.Brief(value))
+	}
+	return strings.Join(words, ", ")
+}
+
+// caveat marks a cell whose means lack some runs.
+func (c Cell) caveat() string {
+	if c.Finished == c.runs() {
+		return ""
+	}
+	return fmt.Sprintf(" (%d of %d runs)", c.Finished, c.runs())
+}

@@ -1,0 +1,219 @@
+// Package sweep runs a grid of scenarios, each with many seeds, into a folder,
+// and turns the runs into tables with confidence intervals and a report.
+//
+//  1. [Parse] or [Load] a [Grid], and change it with [Grid.Set] and [Grid.Vary].
+//  2. Call [Run]. It does what the folder still lacks.
+//  3. Read the cells of the [Results].
+//
+// To watch the progress, or have the runs done elsewhere, take the steps of Run
+// one by one, starting from [Open].
+package sweep
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"github.com/gofrs/flock"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/sotto/sotto/sim"
+)
+
+// Run finishes a sweep in a folder, on all cores. A run that diverges or fails is
+// no error: the results count it.
+func Run(ctx context.Context, g Grid, dir string) (*Results, error) {
+	s, err := Open(ctx, g, dir, 0)
+	if err != nil {
+		return nil, err
+	}
+	defer s.Close()
+	if err := s.RunHere(ctx); err != nil {
+		return nil, err
+	}
+	return s.Finish(ctx)
+}
+
+// Sweep is a checked grid, and the folder that it holds until it is closed.
+type Sweep struct {
+	grid, addressed Grid
+	inputs          []Input
+	dir, id         string
+	jobs            int
+	lock            *flock.Flock
+
+	mu     sync.Mutex
+	stored []bool // by run
+	count  atomic.Int64
+}
+
+type inputError struct{ error }
+
+func (e inputError) Unwrap() []error { return []error{e.error, sim.ErrInput} }
+
+// Open checks every cell, takes the folder, and finds the runs that it already
+// has. The sweep works on jobs runs at once; 0 means one per core. The error
+// matches [sim.ErrInput], unless the context ended.
+func Open(ctx context.Context, g Grid, dir string, jobs int) (*Sweep, error) {
+	g.Options.Files = cmp.Or(g.Options.Files, new(sim.Files))
+	s := &Sweep{grid: g, dir: dir, jobs: cmp.Or(jobs, runtime.GOMAXPROCS(0))}
+	if err := s.open(ctx); err != nil {
+		s.Close()
+		return nil, cmp.Or(ctx.Err(), error(inputError{err}))
+	}
+	return s, nil
+}
+
+func (s *Sweep) open(ctx context.Context) (err error) {
+	if err := s.grid.checkSize(); err != nil {
+		return err
+	}
+	if s.addressed, s.inputs, err = address(s.grid); err != nil {
+		return err
+	}
+	if _, err := checkFolder(s.dir, s.addressed); err != nil { // quick, and checked again under the lock
+		return err
+	}
+	if err := s.checkCells(ctx); err != nil {
+		return err
+	}
+	if s.lock, err = lockFolder(s.dir); err != nil {
+		return err
+	}
+	if err := s.furnish(); err != nil {
+		return err
+	}
+	s.stored = make([]bool, s.Runs())
+	return s.each(ctx, s.Runs(), func(_ context.Context, run int) error {
+		if r, err := loadRecord(s.dir, run); err == nil && r.Stop != StopFailed {
+			if _, err := r.traceText(); err == nil {
+				s.stored[run] = true
+				s.count.Add(1)
+			}
+		}
+		return nil
+	})
+}
+
+// checkCells sets up each cell's first run, and reports the first bad cell in the grid's order.
+func (s *Sweep) checkCells(ctx context.Context) error {
+	faults := make([]error, s.grid.cells())
+	// A bad cell stops later ones from starting, but lets earlier ones end.
+	err := s.each(ctx, len(faults), func(_ context.Context, cell int) error {
+		_, err := s.grid.prepare(ctx, cell*s.grid.repeats())
+		if err != nil && len(s.grid.axes) > 0 {
+			err = fmt.Errorf("in the cell %s: %w", label(s.grid.names(), s.grid.values(cell)), err)
+		}
+		faults[cell] = err
+		return err
+	})
+	return cmp.Or(cmp.Or(faults...), err)
+}
+
+// each calls do for 0 to count-1, on s.jobs goroutines, until one call fails.
+func (s *Sweep) each(ctx context.Context, count int, do func(context.Context, int) error) error {
+	group, ctx := errgroup.WithContext(ctx)
+	var next atomic.Int64
+	for range min(s.jobs, count) {
+		group.Go(func() error {
+			for ctx.Err() == nil {
+				k := int(next.Add(1)) - 1
+				if k >= count {
+					return nil
+				}
+				if err := do(ctx, k); err != nil {
+					return err
+				}
+			}
+			return ctx.Err()
+		})
+	}
+	return group.Wait()
+}
+
+// Close lets another sweep have the folder.
+func (s *Sweep) Close() {
+	if s.lock != nil {
+		_ = s.lock.Close() // at worst, the lock lasts as long as the process
+	}
+}
+
+// RunHere does the missing runs in this process.
+func (s *Sweep) RunHere(ctx context.Context) error {
+	return s.each(ctx, s.Runs(), func(ctx context.Context, run int) error {
+		if s.Has(run) {
+			return nil
+		}
+		outcome, err := s.grid.Execute(ctx, run)
+		if err != nil {
+			return err
+		}
+		return s.Store(outcome)
+	})
+}
+
+// Runs returns the number of runs in the grid.
+func (s *Sweep) Runs() int { return s.grid.Runs() }
+
+// Done returns the number of runs that the folder has. Any goroutine may call it.
+func (s *Sweep) Done() int { return int(s.count.Load()) }
+
+// Has reports whether the folder has a run.
+func (s *Sweep) Has(run int) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.stored[run]
+}
+
+// Store puts a run into the folder, unless it is there already.
+func (s *Sweep) Store(o Outcome) error {
+	if s.Has(o.Run) {
+		return nil
+	}
+	o.Seed = s.grid.seed(o.Run)
+	if err := o.save(s.dir); err != nil {
+		return err
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !s.stored[o.Run] {
+		s.stored[o.Run] = true
+		s.count.Add(1)
+	}
+	return nil
+}
+
+// Portable returns the grid with each input file's name in place of its path, and those files.
+func (s *Sweep) Portable() (Grid, []Input) { return s.addressed, s.inputs }
+
+// ID is the same whenever this folder is opened, and differs for any other, even a copy.
+func (s *Sweep) ID() string {
+	dir, _ := filepath.Abs(s.dir) // if it fails, the random part remains
+	hash := sha256.Sum256([]byte(s.id + dir))
+	return fmt.Sprintf("%x", hash[:10])
+}
+
+// Finish writes the tables and the report, once the folder has every run.
+func (s *Sweep) Finish(ctx context.Context) (*Results, error) {
+	if s.Done() < s.Runs() {
+		return nil, errors.New("the sweep still lacks runs")
+	}
+	r, err := s.tally(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if err := cmp.Or(r.writeRuns(ctx), r.writeSummary()); err != nil {
+		return nil, err
+	}
+	page, err := s.page(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	return r, page.Save(s.dir)
+}

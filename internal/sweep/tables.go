@@ -1,0 +1,96 @@
+package sweep
+
+import (
+	"cmp"
+	"context"
+	"encoding/csv"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/sotto/sotto/internal/outdir"
+)
+
+// writeTable writes a CSV file a row at a time, with users' text safe in a spreadsheet.
+func (r *Results) writeTable(name string, header []string, rows func(write func([]string) error) error) error {
+	return outdir.WriteFile(filepath.Join(r.dir, name), func(w io.Writer) error {
+		table := csv.NewWriter(w)
+		write := func(row []string) error {
+			for k, cell := range row {
+				row[k] = outdir.Text(cell)
+			}
+			return table.Write(row)
+		}
+		err := cmp.Or(write(header), rows(write))
+		table.Flush()
+		return cmp.Or(err, table.Error())
+	})
+}
+
+func (r *Results) writeRuns(ctx context.Context) error {
+	header := slices.Concat(r.grid.names(), []string{"seed", "stop", "seconds"}, r.columns, []string{"trace", "error", "warnings"})
+	return r.writeTable("runs.csv", header, func(write func([]string) error) error {
+		for _, c := range r.Cells {
+			if err := c.each(func(run Record) error { return cmp.Or(ctx.Err(), write(r.runRow(c, run))) }); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (r *Results) runRow(c Cell, run Record) []string {
+	seconds, trace := outdir.Number(run.Seconds), runFile(run.Run, "csv")
+	if run.Stop == StopFailed {
+		seconds, trace = "", ""
+	}
+	row, values := append(c.values(), strconv.Itoa(run.Seed), string(run.Stop), seconds), run.Values()
+	for _, name := range r.columns {
+		if value, ok := values[name]; ok {
+			row = append(row, outdir.Number(value))
+		} else {
+			row = append(row, "")
+		}
+	}
+	return append(row, trace, run.Error, strings.Join(run.Warnings, " | "))
+}
+
+func (r *Results) writeSummary() error {
+	header := append(r.grid.names(), "runs", "diverged", "failed")
+	for _, name := range r.columns {
+		header = append(header, name+"_mean", name+"_low", name+"_high")
+	}
+	return r.writeTable("summary.csv", header, func(write func([]string) error) error {
+		for _, c := range r.Cells {
+			row := append(c.values(), strconv.Itoa(c.runs()), strconv.Itoa(c.Diverged), strconv.Itoa(c.Failed))
+			for _, name := range r.columns {
+				stat := c.stat(name)
+				row = append(row, outdir.Number(stat.Mean), outdir.Number(stat.Low), outdir.Number(stat.High))
+			}
+			if err := write(row); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// WriteText writes the table that a person reads in a terminal.
+func (r *Results) WriteText(w io.Writer) error {
+	table := r.table(50)
+	text := tabwriter.NewWriter(w, 0, 0, 3, ' ', 0)
+	fmt.Fprintf(text, "%s\n\n%s\n", r.lead(), strings.Join(table.Header, "\t"))
+	for _, row := range table.Rows {
+		var cells []string
+		for _, cell := range row {
+			cells = append(cells, cell.Text)
+		}
+		fmt.Fprintln(text, strings.Join(cells, "\t"))
+	}
+	fmt.Fprintf(text, "\n%s\n", table.Caption)
+	return text.Flush()
+}
