@@ -19,6 +19,8 @@ type Snapshot struct {
 	Messages       mailbox.Counts
 	// Metrics holds the last finite measurement of each metric that applies.
 	Metrics map[string]float64
+	// Attack is the latest score, or nil. It is replaced, never changed.
+	Attack *Score
 }
 
 // Monitor holds the latest snapshot of a run. It is a [prometheus.Collector].
@@ -84,6 +86,16 @@ func (m *Monitor) Collect(out chan<- prometheus.Metric) {
 		if value, ok := s.Metrics[metric.Name]; ok {
 			gauge(metric.Name, metric.Help, value)
 		}
+	}
+	if a := s.Attack; a != nil {
+		score := func(name, help string, value *float64) {
+			if value != nil {
+				gauge("attack_"+name, help+" Provisional until the run ends.", *value)
+			}
+		}
+		score("leaked", "Share of the victims' gradients that the attack has within 1%.", a.Leaked)
+		score("relative_error", "Median relative error of the attack's guesses.", a.RelativeError)
+		score("cosine", "Mean cosine between guessed and true gradients.", a.Cosine)
 	}
 	guaranteed := 0.0
 	if _, ok := s.Metrics[PrivacyLoss]; ok {

@@ -101,11 +101,7 @@ func (p *Plan) chooseAccountant() {
 // defences in turn: dp, the protocol's own clipping, and the mask.
 func (p *Plan) defender() func(agent int, f problem.Objective, ledger *privacy.Ledger) problem.Objective {
 	s, clip := p.setting, p.protocol.is.Clip
-	var secrets [][]float64
-	if p.mask.is {
-		secrets = privacy.ZeroSumMasks(s.Network.Graph(), s.Dim, p.mask.Number("scale"), random.New(s.Seed, "mask").Rand())
-	}
-	noise := random.New(s.Seed, "noise")
+	secrets, noise := p.drawMasks(), random.New(p.noiseSeed(), "noise")
 	return func(agent int, f problem.Objective, ledger *privacy.Ledger) problem.Objective {
 		if p.mechanism != nil {
 			f = privacy.Protect(f, p.mechanism, ledger, noise.At(agent).Rand())
@@ -118,6 +114,21 @@ func (p *Plan) defender() func(agent int, f problem.Objective, ledger *privacy.L
 		}
 		return f
 	}
+}
+
+// drawMasks returns each agent's mask, or nil if there are none.
+func (p *Plan) drawMasks() [][]float64 {
+	if s := p.setting; p.mask.is {
+		return privacy.ZeroSumMasks(s.Network.Graph(), s.Dim, p.mask.Number("scale"), random.New(s.Seed, "mask").Rand())
+	}
+	return nil
+}
+
+func (p *Plan) noiseSeed() uint64 {
+	if p.options.Noise == 0 {
+		return p.setting.Seed
+	}
+	return uint64(random.New(p.setting.Seed, "redraw").At(p.options.Noise))
 }
 
 type clipped struct {

@@ -152,6 +152,7 @@ func (o *observer) publish(done int, messages mailbox.Counts) {
 		monitor.Update(func(s *metrics.Snapshot) {
 			if done == 0 {
 				clear(s.Metrics) // of an earlier run
+				s.Attack = nil
 			}
 			s.Protocol, s.Agents, s.Rounds, s.Messages = o.plan.protocol.name, o.plan.setting.Agents, done, messages
 			if o.trace.Rows[len(o.trace.Rows)-1].Round == done {

@@ -26,6 +26,7 @@ type parts struct {
 	kappa, sigma part[scheduleMaker]
 	dp           part[mechanismMaker]
 	mask         part[bool]
+	adversary    part[threatMaker]
 	faults       part[struct{}]
 
 	fills []func() // each writes one part back into the scenario

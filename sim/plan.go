@@ -30,6 +30,7 @@ type Plan struct {
 	newMachine func(protocols.Agent) actor.Machine
 	mechanism  privacy.Mechanism           // nil without dp
 	epsilon    func(spent float64) float64 // nil where no guarantee holds
+	threat     *threat                     // nil without an adversary
 
 	mu      sync.Mutex // guards what follows, once the plan runs
 	summary Summary
@@ -46,8 +47,8 @@ func Prepare(ctx context.Context, s Scenario, options Options) (*Plan, error) {
 	p.setting = &protocols.Setting{Warn: func(warning string) { p.warn(warning) }}
 	// What is quick to refuse comes first, and sizes are known before memory is taken.
 	for _, step := range []func() error{
-		p.checkOptions, p.readParts, p.readFiles, p.fixSizes, p.checkLimits, p.checkFaults,
-		p.buildSchedules, p.buildMechanism, p.buildNetwork, p.buildProblem, p.prepareProtocol, p.fillScenario,
+		p.checkOptions, p.readParts, p.readThreat, p.readFiles, p.fixSizes, p.checkLimits, p.checkFaults,
+		p.buildSchedules, p.buildMechanism, p.buildNetwork, p.buildProblem, p.prepareProtocol, p.buildThreat, p.fillScenario,
 	} {
 		if err := errors.Join(step(), ctx.Err()); err != nil {
 			return nil, blame(ctx, err)
@@ -83,6 +84,8 @@ func (p *Plan) checkOptions() error {
 		return about("lanes", checkCount(o.Lanes))
 	case o.Every < 0:
 		return about("every", checkCount(o.Every))
+	case o.Patience < 0:
+		return fmt.Errorf("patience: must be above 0, not %v", o.Patience)
 	case !(o.Rate >= 0):
 		return fmt.Errorf("rate: must be above 0, not %v", o.Rate)
 	}

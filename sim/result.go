@@ -1,9 +1,11 @@
 package sim
 
 import (
+	"image"
 	"slices"
 
 	"github.com/sotto/sotto/mailbox"
+	"github.com/sotto/sotto/metrics"
 )
 
 // Result is what came of a run.
@@ -14,6 +16,10 @@ type Result struct {
 	Trace    Trace
 	// Estimates holds each agent's last estimate.
 	Estimates [][]float64
+	// Victims holds the attack's guesses, beside the truth.
+	Victims []metrics.Victim
+	// Picture is the size of a row of the data as an image, or zero.
+	Picture image.Point
 }
 
 // Stop is why a run ended.
@@ -50,6 +56,7 @@ type Summary struct {
 	Metrics  map[string]float64 `json:"metrics"`
 	Messages mailbox.Counts     `json:"messages"`
 	Privacy  *PrivacySummary    `json:"privacy,omitempty"`
+	Attack   *metrics.Score     `json:"attack,omitempty"`
 }
 
 // GraphSummary says what was read from a graph file.

@@ -30,20 +30,28 @@ func (p *Plan) Run(ctx context.Context) (*Result, error) {
 		return nil, blame(ctx, about("problem", err))
 	}
 	ledgers := make([]privacy.Ledger, p.setting.Agents)
-	if p.config.Machines, err = p.buildMachines(ctx, start, ledgers); err != nil {
+	w := p.newWatch()
+	if p.config.Machines, err = p.buildMachines(ctx, start, ledgers, w); err != nil {
 		return nil, err
 	}
 	p.config.Post = mailbox.New(p.phases(), p.width(), p.linkFaults())
 	p.config.Rounds, p.config.Engine, p.config.Lanes = p.setting.Rounds, p.options.Engine, p.options.Lanes
+	w.start(ctx)
 	o := newObserver(ctx, p, m, ledgers)
 	p.config.Observer = o
 
 	err = scheduler.Run(ctx, p.config)
+	w.stop()
 	if !o.started {
 		return nil, err
 	}
 	o.finish()
-	return p.result(o, err)
+	victims := w.conclude(ctx, o.last.round)
+	r, err := p.result(o, err)
+	if r.Victims = victims; err == nil && w != nil && w.attack.is.Infer != nil && r.Attack == nil {
+		err = ctx.Err() // the rounds were done, but the attack may have been interrupted
+	}
+	return r, err
 }
 
 func (p *Plan) phases() []*network.Network {
@@ -53,19 +61,23 @@ func (p *Plan) phases() []*network.Network {
 	return []*network.Network{p.setting.Network}
 }
 
-func (p *Plan) buildMachines(ctx context.Context, start []float64, ledgers []privacy.Ledger) ([]actor.Machine, error) {
+func (p *Plan) buildMachines(ctx context.Context, start []float64, ledgers []privacy.Ledger, w *watch) ([]actor.Machine, error) {
 	s, defend := p.setting, p.defender()
+	if s.Accounted { // such a protocol's machines draw only noise
+		s = new(*s)
+		s.Seed = p.noiseSeed()
+	}
 	machines := make([]actor.Machine, s.Agents)
 	for i := range machines {
 		a := protocols.Agent{Setting: s, ID: i, Init: slices.Clip(start[i*s.Dim:][:s.Dim]), Ledger: &ledgers[i]}
 		switch p.protocol.is.Needs.Oracle {
 		case protocols.Gradients:
-			a.Objective = defend(i, s.Problem.Objective(i), a.Ledger)
+			a.Objective = defend(i, w.objective(i, s.Problem.Objective(i)), a.Ledger)
 			if p.mechanism != nil {
 				a.Ledger = new(privacy.Ledger) // the account reported is dp's, which any of the protocol's own must not disturb
 			}
 		case protocols.Minimisers:
-			a.Proximal = problem.NewProximal(s.Problem.Objective(i), s.Dim, s.Set)
+			a.Proximal = w.proximal(i, problem.NewProximal(s.Problem.Objective(i), s.Dim, s.Set))
 		case protocols.Programs:
 			a.Local = s.Program.Local(i)
 		}
@@ -95,6 +107,9 @@ func (p *Plan) SoFar() *Result {
 func (p *Plan) result(o *observer, err error) (*Result, error) {
 	r := p.SoFar()
 	r.Optimum = o.meter.summary()
+	if p.data != nil {
+		r.Picture = p.data.picture
+	}
 	r.Estimates = slices.AppendSeq(make([][]float64, 0, r.Agents), slices.Chunk(o.last.estimates, r.Dim))
 
 	_, crashed := errors.AsType[*actor.Crash](err)

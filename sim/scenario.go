@@ -35,6 +35,9 @@ type Scenario struct {
 	Sigma      string
 	DP         string
 	Mask       string
+	Adversary  string
+	Attack     string
+	Victims    []int
 	Faults     string
 	Tolerance  float64
 }
@@ -78,6 +81,9 @@ func (s *Scenario) keys() []key {
 		partKey("sigma", &s.Sigma, kinds(sigmas), "the private switches σ_i (default bernoulli)"),
 		partKey("dp", &s.DP, kinds(mechanisms), "clip every gradient and add noise (default none)"),
 		partKey("mask", &s.Mask, kinds(masks), "add secret vectors that cancel to the gradients (default none)"),
+		partKey("adversary", &s.Adversary, kinds(adversaries), "who watches (default none, or the one that the attack needs)"),
+		partKey("attack", &s.Attack, kinds(attackChoices(nil)), "what the adversary infers (default: the strongest that fits)"),
+		victimsKey(&s.Victims, "the agents attacked, as a,b,c (default: up to 32 that the adversary's view covers)"),
 		partKey("faults", &s.Faults, kinds(faultKinds), "a bad network: drop=,delay=,sleep=,bits="),
 		numberKey("tolerance", &s.Tolerance, "stop once the distance is below this"),
 	}

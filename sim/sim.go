@@ -15,6 +15,8 @@ import (
 	"errors"
 	"time"
 
+	"github.com/sotto/sotto/adversary"
+	"github.com/sotto/sotto/mailbox"
 	"github.com/sotto/sotto/metrics"
 	"github.com/sotto/sotto/problem"
 	"github.com/sotto/sotto/protocols"
@@ -39,11 +41,24 @@ type Options struct {
 
 	// Monitor, unless nil, is kept up to date.
 	Monitor *metrics.Monitor
+	// Provisional scores the attack now and then while the run goes on, for the
+	// monitor and [Plan.SoFar].
+	Provisional bool
+	// Patience is how long an attack may take before it is given up, with a
+	// warning. It defaults to two minutes.
+	Patience time.Duration
+	// Tape, unless nil, is called on the adversary's goroutine with all that it
+	// sees. The run waits for it, and it must not keep or change a capture.
+	Tape func(*mailbox.Capture)
+	// Noise, unless 0, draws the privacy noise anew and leaves every other draw as it was.
+	Noise int
 	// Files, unless nil, lets runs share the files that they read.
 	Files *Files
 
 	// Protocols adds to those that a scenario can name.
 	Protocols []protocols.Protocol
+	// Attacks does likewise.
+	Attacks []adversary.Attack
 	// Problem or Program, unless nil, stands in for the scenario's problem and data.
 	Problem problem.Problem
 	Program *problem.Program

@@ -22,6 +22,7 @@ var runCommand = command{
 	examples: []string{
 		"sotto -protocol pushsum-hetero -n 1000",
 		"sotto -protocol dgd -graph ring -n 20 -dp gaussian:clip=1,epsilon=2 -out private",
+		"sotto -protocol async-hetero -n 20 -adversary eavesdropper",
 		"sotto -config private/scenario.yaml -seed 2 -json",
 		"sotto -protocol push-diging -faults drop=0.1,delay=2 -live",
 	},
@@ -37,8 +38,10 @@ type runner struct {
 	notes                      console // silent under -quiet
 	scenario                   *scenarioFlags
 	options                    sim.Options
+	recorder                   results.Tape
 	dir, address               string
 	json, quiet, live, version bool
+	tape                       bool
 }
 
 func setupRun(flags *flag.FlagSet, out console) func(context.Context, []string) error {
@@ -46,6 +49,7 @@ func setupRun(flags *flag.FlagSet, out console) func(context.Context, []string) 
 	addEngineFlags(flags, &r.options)
 	countFlag(flags, &r.options.Lanes, "lanes", "`N` lanes share the agents (default: one per core)")
 	flags.StringVar(&r.dir, "out", "", "write the results into a new or empty `DIR`")
+	flags.BoolVar(&r.tape, "tape", false, "also write all that the adversary saw, as tape.csv in the folder of -out")
 	flags.BoolVar(&r.json, "json", false, "print the summary as JSON")
 	flags.BoolVar(&r.quiet, "quiet", false, "print no progress or notes; warnings and errors remain")
 	flags.StringVar(&r.address, "metrics", "", "serve /metrics and a live report at `ADDR`, or off (default "+defaultAddress+")")
@@ -85,7 +89,14 @@ func (r *runner) run(ctx context.Context, args []string) error {
 		}
 	}
 
-	result, runErr := r.watch(ctx, plan)
+	var result *sim.Result
+	var runErr error
+	run := func() { result, runErr = r.watch(ctx, plan) }
+	if !r.tape {
+		run()
+	} else if err := r.recorder.Save(r.dir, run); err != nil {
+		runErr = errors.Join(runErr, err)
+	}
 	if result == nil {
 		return runErr
 	}
@@ -106,7 +117,13 @@ func (r *runner) prepare(ctx context.Context, args []string) (*sim.Plan, error) 
 	if r.live && r.address == "off" {
 		return nil, badInput(errors.New("-live serves the run on the metrics port: leave out -metrics off, or pace it with -rate alone"))
 	}
-	r.options.Monitor = new(metrics.Monitor)
+	if r.tape && r.dir == "" {
+		return nil, badInput(errors.New("-tape writes tape.csv into the result folder: add -out DIR"))
+	}
+	if r.tape {
+		r.options.Tape = r.recorder.Add
+	}
+	r.options.Monitor, r.options.Provisional = new(metrics.Monitor), r.address != "off"
 	if r.live && r.options.Rate == 0 {
 		r.options.Stretch = liveFor
 	}

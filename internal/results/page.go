@@ -13,7 +13,7 @@ import (
 
 // Page returns the report of a run.
 func Page(r *sim.Result) report.Page {
-	return report.Page{
+	page := report.Page{
 		Title: title(r), Lead: outcome(r), Warnings: r.Warnings,
 		Sections: []report.Section{
 			{Heading: "Result", Facts: facts(r)},
@@ -21,6 +21,10 @@ func Page(r *sim.Result) report.Page {
 			ScenarioSection(r.Scenario),
 		},
 	}
+	if r.Attack != nil {
+		page.Sections = slices.Insert(page.Sections, 1, attackSection(r))
+	}
+	return page
 }
 
 // LivePage returns the report of a run that is still going on.

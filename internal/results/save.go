@@ -26,6 +26,11 @@ func Save(dir string, r *sim.Result) error {
 	} {
 		group.Go(func() error { return outdir.WriteFile(filepath.Join(dir, name), write) })
 	}
+	if r.Attack != nil {
+		group.Go(func() error {
+			return outdir.WriteFile(filepath.Join(dir, "guesses.csv"), func(w io.Writer) error { return writeGuesses(w, r) })
+		})
+	}
 	group.Go(func() error { return Page(r).Save(dir) })
 	if err := group.Wait(); err != nil {
 		return err

@@ -19,6 +19,12 @@ func WriteText(w io.Writer, r *sim.Result) error {
 	for _, fact := range facts(r) {
 		fmt.Fprintf(table, "  %s\t%s\n", fact.Name, fact.Value)
 	}
+	if r.Attack != nil {
+		fmt.Fprintf(table, "\n%s\n\n", attackOutcome(r.Attack))
+		for _, fact := range attackFacts(r) {
+			fmt.Fprintf(table, "  %s\t%s\n", fact.Name, fact.Value)
+		}
+	}
 	return table.Flush()
 }
 

@@ -1,0 +1,121 @@
+package results
+
+import (
+	"fmt"
+	"image"
+	"image/color"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sotto/sotto/internal/report"
+	"github.com/sotto/sotto/metrics"
+	"github.com/sotto/sotto/sim"
+)
+
+func attackSection(r *sim.Result) report.Section {
+	section := report.Section{Heading: "Attack", Text: attackOutcome(r.Attack), Facts: attackFacts(r)}
+	const spans = 500
+	if rounds, errors := metrics.ErrorByRound(r.Victims, r.Attack.Rounds, spans); len(rounds) > 0 {
+		for k, e := range errors {
+			errors[k] = max(e, 1e-17) // an exact guess would fall off the axis
+		}
+		ends := []float64{rounds[0], rounds[len(rounds)-1]}
+		section.Figures = []report.Figure{{
+			Name: "attack", Title: "Error of the guessed gradients", XLabel: "round", YLabel: "median relative error", LogY: true,
+			Caption: "Lower means that more leaks. A gradient with no guess, such as the last round's, has an error of 1.",
+			Series: []report.Series{
+				{Name: r.Attack.Name, X: rounds, Y: errors},
+				{Name: "leaked below 1%", X: ends, Y: []float64{metrics.Within, metrics.Within}, Dashed: true},
+			},
+		}}
+	}
+	if picture := RowsPicture(r); picture != nil {
+		section.Pictures = []report.Picture{{Name: "rows", Caption: "In each pair, a victim's true row is on the left, and what the attack recovered on the right.", Image: picture}}
+	}
+	return section
+}
+
+func attackOutcome(a *metrics.Score) string {
+	who := map[string]string{"eavesdropper": "an eavesdropper", "curious": "curious agents", "malicious": "a malicious agent"}[a.Adversary]
+	text := fmt.Sprintf("The attack %s, by %s, ", a.Name, who)
+	switch {
+	case a.Victims == 0:
+		return text + "had no victim: its view covers no agent."
+	case a.Leaked == nil:
+		return text + "had " + count(a.Victims, "victim") + ", and no gradient to recover."
+	}
+	return text + fmt.Sprintf("recovered %s of %s of %s to within 1%%.", report.Percent(*a.Leaked), count(a.Gradients, "gradient"), count(a.Victims, "victim"))
+}
+
+func attackFacts(r *sim.Result) []report.Fact {
+	var all []report.Fact
+	a := r.Attack
+	add := func(name string, value *float64, format func(float64) string) {
+		if value != nil {
+			all = append(all, report.Fact{Name: name, Value: format(*value)})
+		}
+	}
+	if len(a.Given) > 0 {
+		all = append(all, report.Fact{Name: "side knowledge", Value: strings.Join(a.Given, ", ")})
+	}
+	add("gradients leaked", a.Leaked, report.Percent)
+	add("gradients guessed at", a.Guessed, report.Percent)
+	add("median relative error", a.RelativeError, report.Number)
+	add("mean cosine", a.Cosine, report.Number)
+	add("rows leaked", a.RowsLeaked, report.Percent)
+	masked := r.Scenario.Mask != ""
+	if masked {
+		add("differences leaked", a.DifferencesLeaked, report.Percent)
+	}
+	for _, finding := range metrics.Findings() {
+		if value, ok := a.Errors[finding.Name]; ok && (masked || finding.Name != "difference") {
+			add("error in "+finding.Help, &value, report.Number)
+		}
+	}
+	if a.Rank != nil {
+		all = append(all, report.Fact{Name: "rank of (b, Ab, …)", Value: fmt.Sprintf("%d of %d", *a.Rank, r.Agents-1)})
+	}
+	return all
+}
+
+// RowsPicture draws the victims' true rows beside the recovered ones, in dark on
+// light. It returns nil unless the data are images, and the attack was after a row.
+func RowsPicture(r *sim.Result) image.Image {
+	const across, inner, outer = 4, 1, 6 // pairs to a line; pixels within and between pairs
+	victims := slices.DeleteFunc(slices.Clone(r.Victims), func(v metrics.Victim) bool { return v.Truth.Row == nil })
+	size := r.Picture
+	if len(victims) == 0 || size.X*size.Y != r.Dim {
+		return nil
+	}
+	cell := image.Pt(2*size.X+inner+outer, size.Y+outer)
+	canvas := image.NewNRGBA(image.Rect(0, 0, min(len(victims), across)*cell.X-outer, ((len(victims)-1)/across+1)*cell.Y-outer))
+	for k, v := range victims {
+		corner := image.Pt(k%across*cell.X, k/across*cell.Y)
+		drawRow(canvas, corner, size.X, v.Truth.Row)
+		drawRow(canvas, corner.Add(image.Pt(size.X+inner, 0)), size.X, v.Guess.Row)
+	}
+	return canvas
+}
+
+// drawRow stretches a row over the greys. Its sign is not known, so it takes the
+// one that gives the longer tail to the ink.
+func drawRow(canvas *image.NRGBA, corner image.Point, width int, row []float64) {
+	if row == nil {
+		return
+	}
+	sorted := slices.Sorted(slices.Values(row))
+	paper, ink, middle := sorted[0], sorted[len(row)-1], sorted[len(row)/2]
+	if floats.Sum(row) < 0 && middle-paper > ink-middle {
+		paper, ink = ink, paper
+	}
+	for k, v := range row {
+		grey := uint8(240)
+		if share := (v - paper) / (ink - paper); !math.IsNaN(share) {
+			grey = uint8(240 * (1 - share))
+		}
+		canvas.Set(corner.X+k%width, corner.Y+k/width, color.Gray{Y: grey})
+	}
+}
