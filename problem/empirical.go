@@ -38,6 +38,7 @@ func NewEmpirical(train Rows, owner []int, agents int, model Model) (*Empirical,
 		Matrix: linear.Matrix{Dim: rows.Dim, Start: rows.Start, Index: rows.Index, Value: rows.Value},
 		Labels: rows.Labels, Weights: make([]float64, len(order)), Loss: linear.Loss(model.Loss),
 	}
+	risk.Accelerate()
 	p := &Empirical{model: model, whole: fit{risk, model.Rho, model.L1}, agents: make([]fit, agents)}
 	for i := range p.agents {
 		f := fit{risk.Part(first[i], first[i+1]), model.Rho / float64(agents), model.L1 / float64(agents)}

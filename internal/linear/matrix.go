@@ -13,6 +13,8 @@ type Matrix struct {
 	Start []int
 	Index []int32
 	Value []float64
+
+	quads quads // empty unless accelerated
 }
 
 func (m *Matrix) row(r int) ([]int32, []float64) {
@@ -28,13 +30,13 @@ func at[T any](base *T, k int) *T {
 // times sets z to the products of x with the rows from first on.
 func (m *Matrix) times(z []float64, first int, x []float64) {
 	x = x[:m.Dim]
+	if q := &m.quads; q.start != nil {
+		timesQuads(&z[0], len(z), &q.start[first], &q.column[0], &q.value[0], &x[0])
+		return
+	}
 	dense, index, value := unsafe.SliceData(x), unsafe.SliceData(m.Index), unsafe.SliceData(m.Value)
 	for r := range z {
 		k, end := m.Start[first+r], m.Start[first+r+1]
-		if end-k == len(x) {
-			z[r] = kernel.Dot(x, m.Value[k:])
-			continue
-		}
 		var s0, s1 float64
 		for ; k+4 <= end; k += 4 {
 			c, v := (*[4]int32)(unsafe.Pointer(at(index, k))), (*[4]float64)(unsafe.Pointer(at(value, k)))
@@ -51,14 +53,14 @@ func (m *Matrix) times(z []float64, first int, x []float64) {
 // combine adds to g the rows from first on, each times its entry of u.
 func (m *Matrix) combine(g []float64, first int, u []float64) {
 	g = g[:m.Dim]
+	if q := &m.quads; q.start != nil {
+		combineQuads(&u[0], len(u), &q.start[first], &q.column[0], &q.value[0], &g[0])
+		return
+	}
 	dense, index, value := unsafe.SliceData(g), unsafe.SliceData(m.Index), unsafe.SliceData(m.Value)
 	for r, a := range u {
 		k, end := m.Start[first+r], m.Start[first+r+1]
 		if a == 0 {
-			continue
-		}
-		if end-k == len(g) {
-			kernel.Axpy(g, a, m.Value[k:])
 			continue
 		}
 		for ; k+4 <= end; k += 4 {

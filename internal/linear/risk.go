@@ -18,6 +18,9 @@ const batch = 16
 func (f *Risk) Part(first, end int) Risk {
 	part := *f
 	part.Start, part.Labels, part.Weights = f.Start[first:end+1], f.Labels[first:end], f.Weights[first:end]
+	if f.quads.start != nil {
+		part.quads.start = f.quads.start[first : end+1]
+	}
 	return part
 }
 
@@ -86,6 +89,8 @@ func (f *Risk) AddDiagonal(x, d []float64) {
 func (f *Risk) Costs() (gradient, hessian float64) {
 	rows := float64(len(f.Labels))
 	entries := float64(f.Start[len(f.Labels)] - f.Start[0])
-	gradient = 2*entries + 20*rows
+	if gradient = entries + 20*rows; f.quads.start == nil {
+		gradient += entries
+	}
 	return gradient, gradient + entries*(entries/rows+8)/2
 }

@@ -13,22 +13,36 @@ import (
 //
 // Unlike gonum's, it works in place, on one core, and survives a singular h.
 func factorise(h []float64, n int, floor float64) (definite bool) {
+	// A band of rows stays in the cache while each earlier row passes it once.
+	const band = 16
 	definite = true
-	for i := range n {
-		row := h[i*n : i*n+i+1]
-		for j := range i {
-			row[j] = (row[j] - kernel.Dot(row[:j], h[j*n:])) / h[j*n+j]
-		}
-		pivot := row[i] - kernel.Dot(row[:i], row)
-		if !(pivot > floor*row[i]) {
-			definite = false
-			if pivot = row[i]; !(pivot > 0) {
-				pivot = 1
+	for first := 0; first < n; first += band {
+		end := min(first+band, n)
+		for j := range end {
+			row := h[j*n : j*n+j+1]
+			if j >= first && !pivot(row, floor) {
+				definite = false
+			}
+			for i := max(first, j+1); i < end; i++ {
+				h[i*n+j] = (h[i*n+j] - kernel.Dot(row[:j], h[i*n:])) / row[j]
 			}
 		}
-		row[i] = math.Sqrt(pivot)
 	}
 	return definite
+}
+
+// pivot finishes a row of the factor, and reports whether its pivot was sound.
+func pivot(row []float64, floor float64) bool {
+	last := len(row) - 1
+	square := row[last] - kernel.Dot(row[:last], row)
+	sound := square > floor*row[last] && square > 0
+	if !sound {
+		if square = row[last]; !(square > 0) {
+			square = 1
+		}
+	}
+	row[last] = math.Sqrt(square)
+	return sound
 }
 
 // substitute overwrites v with (LLᵀ)⁻¹v, for the factor L in l.

@@ -5,8 +5,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/sotto/sotto/internal/kernel"
 )
 
 // Options are the parts of a problem that stay the same from solve to solve.
@@ -36,10 +34,10 @@ type Report struct {
 // formed its first Hessian.
 type Solver struct {
 	newton
-	kinked    Kinked // nil for a smooth f
-	budget    int
-	sharpness float64
-	quadOfOld float64 // quad when the metric was last declared stale
+	kinked     Kinked // nil for a smooth f
+	budget     int
+	sharpness  float64
+	metricQuad float64 // quad when the metric was last declared stale
 
 	// The sizes of f at the first point, against which the rest is judged.
 	measured           bool
@@ -75,15 +73,15 @@ func (s *Solver) Solve(ctx context.Context, quad float64, linear, x []float64) (
 		return Report{}, err
 	}
 	s.quad, s.linear, s.gradients = quad, linear, 0
-	if quad < s.quadOfOld/10 {
+	if quad < s.metricQuad/10 {
 		// Multipliers that balanced a far larger ridge would throw x far away.
 		s.sharpness = 0
 		for _, p := range s.penalties {
 			clear(p.multiplier)
 		}
 	}
-	if math.Abs(quad-s.quadOfOld) > quad/10 {
-		s.stale, s.quadOfOld = true, quad
+	if math.Abs(quad-s.metricQuad) > quad/10 {
+		s.stale, s.metricQuad = true, quad
 	}
 	if !s.measured {
 		s.measure()
@@ -113,8 +111,9 @@ func (s *Solver) measure() {
 }
 
 // enough is a norm of the gradient at which the point is within 1e-10 of the
-// minimiser, and f's own gradient within about as much of its value there.
-func (s *Solver) enough() float64 { return 1e-10 * min(s.quad, 1) }
+// minimiser, and f's own gradient within about as much of its value there. The
+// second term ends the chase after a minimum that lies at infinity.
+func (s *Solver) enough() float64 { return 1e-10*min(s.quad, 1) + 1e-15*s.descent }
 
 // report judges x by a plane that has a slope of the given norm, and lies
 // beneath the objective, by slack at x.
@@ -126,85 +125,6 @@ func (s *Solver) report(x []float64, slope, slack float64) Report {
 	}
 	// A point that has run far away must not excuse its own gradient.
 	size := s.descent + norm(s.linear) + s.curvature*min(reach, 1e6)
-	exact := slope <= 1e-10*s.quad+1e-13*size && slack <= 1e-12*(s.descent+s.curvature)*min(reach, 1e6)
+	exact := slope <= 1e-10*s.quad+1e-13*size && slack <= 1e-14*(s.descent+s.curvature)*min(reach, 1e6)
 	return Report{Exact: exact, Gap: gap + slack, Gradients: s.gradients}
-}
-
-// Close is the gap within which a solve that is not exact stops trying hard.
-const Close = 1e-7
-
-// multipliers is the outer loop.
-func (s *Solver) multipliers(ctx context.Context, x []float64) (Report, error) {
-	best, limit, last := Report{Gap: math.Inf(1)}, s.budget, math.Inf(1)
-	copy(s.best, x)
-	s.sharpen(max(1, s.sharpness/16))
-	for range 200 {
-		before := s.gradients
-		if err := s.descend(ctx, x, s.enough()/2, 1e-2, min(limit, before+s.budget/10)); err != nil {
-			return Report{}, err
-		}
-		effort := s.gradients - before
-		slope, slack := s.recentre(x)
-		now := s.report(s.point, slope, slack)
-		if now.Gap <= Close && best.Gap > Close {
-			limit = min(limit, 2*s.gradients+500)
-		}
-		if now.Exact || now.Gap < best.Gap {
-			best = now
-			copy(s.best, s.point)
-		}
-		if now.Exact || s.gradients >= limit {
-			break
-		}
-		if slope+slack > 0.1*last && (s.dense || effort < 300) {
-			s.sharpen(min(4*s.sharpness, 1e6))
-		}
-		last = slope + slack
-	}
-	copy(x, s.best)
-	best.Gradients = s.gradients
-	return best, nil
-}
-
-func (s *Solver) sharpen(sharpness float64) {
-	if sharpness != s.sharpness {
-		s.sharpness, s.stale = sharpness, true
-	}
-	if s.kinked != nil {
-		s.kinked.Sharpen(sharpness)
-		s.known = false
-	}
-	typical := s.quad + s.curvature/float64(len(s.point))
-	if typical == 0 {
-		typical = max(s.descent+norm(s.linear), 1e-6)
-	}
-	for _, p := range s.penalties {
-		p.sigma = sharpness * typical
-	}
-}
-
-// recentre updates the multipliers at x, and sets point to the feasible point
-// that they suggest. It describes the plane that they put beneath the objective.
-func (s *Solver) recentre(x []float64) (slope, slack float64) {
-	copy(s.point, x)
-	for k, p := range s.penalties {
-		if p.recentre(x); k == 0 {
-			copy(s.point, p.nearest)
-		} else {
-			slack += p.normSlack(s.point)
-		}
-	}
-	if s.kinked != nil {
-		s.kinked.Recentre(x)
-		s.known = false
-		slack += s.kinked.Minorant(s.point, s.g)
-	} else {
-		s.f.Gradient(s.point, s.g)
-	}
-	s.gradients++
-	s.addTerms(s.point, s.g)
-	for _, p := range s.penalties {
-		kernel.Axpy(s.g, 1, p.multiplier)
-	}
-	return norm(s.g), slack
 }
