@@ -40,6 +40,7 @@ func commands() []command {
 		runCommand,
 		dashboardCommand,
 		sweepCommand,
+		workerCommand,
 		listCommand,
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/sotto/sotto/internal/queue"
 	"github.com/sotto/sotto/internal/sweep"
 	"github.com/sotto/sotto/internal/tree"
 	"github.com/sotto/sotto/sim"
@@ -31,6 +32,7 @@ type sweeper struct {
 	console
 	notes       console // silent under -quiet
 	scenario    *scenarioFlags
+	server      *queue.Server
 	options     sim.Options
 	varied      []string // in the order of their first flags
 	values      map[string][]string
@@ -42,6 +44,7 @@ type sweeper struct {
 func setupSweep(flags *flag.FlagSet, out console) func(context.Context, []string) error {
 	s := &sweeper{console: out, notes: out, scenario: addScenarioFlags(flags), values: map[string][]string{}}
 	addEngineFlags(flags, &s.options)
+	s.server = addServerFlags(flags, "hand the runs to the workers of the NATS server at `URL`")
 	flags.Func("vary", "`KEY=VALUE` or KEY.PARAM=VALUE: one value of a key; repeat it for more; different keys multiply", s.vary)
 	countFlag(flags, &s.seeds, "seeds", "repeat each cell `N` times, with seeds that derive from -seed (default 1)")
 	countFlag(flags, &s.jobs, "jobs", "do `N` runs at once (default: one per core)")
@@ -94,12 +97,26 @@ func (s *sweeper) run(ctx context.Context, args []string) error {
 		s.notes.stderr = io.Discard
 	}
 	grid, err := s.grid()
-	if err = cmp.Or(noArguments(args), badInput(err)); err != nil {
+	if err = cmp.Or(noSecretArguments(args), badInput(err), checkServer(*s.server)); err != nil {
 		return err
 	}
 	if s.dir == "" {
 		return badInput(errors.New("a sweep needs a folder for its results: add -out DIR"))
 	}
+	if s.server.URL == "" {
+		return s.complete(ctx, grid, func(ctx context.Context, work *sweep.Sweep) error { return work.RunHere(ctx) })
+	}
+	news := console{stderr: &lockedWriter{to: s.stderr}}
+	client, err := queue.Connect(ctx, *s.server, queue.Timing{}, func(text string) { news.warn(text) })
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	return s.complete(ctx, grid, client.Dispatch)
+}
+
+// complete has the missing runs done, with a progress bar, and presents the sweep.
+func (s *sweeper) complete(ctx context.Context, grid sweep.Grid, do func(context.Context, *sweep.Sweep) error) error {
 	work, err := sweep.Open(ctx, grid, s.dir, s.jobs)
 	if err != nil {
 		return err
@@ -109,7 +126,7 @@ func (s *sweeper) run(ctx context.Context, args []string) error {
 		fmt.Fprintf(s.notes.stderr, "%s already has %d of the %d runs.\n", s.dir, work.Done(), work.Runs())
 	}
 	stop := s.notes.progress("runs", work.Runs(), work.Done)
-	err = work.RunHere(ctx)
+	err = do(ctx, work)
 	stop()
 	if err != nil {
 		fmt.Fprintf(s.notes.stderr, "%s has %d of the %d runs. The same command finishes the rest.\n", s.dir, work.Done(), work.Runs())

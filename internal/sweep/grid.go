@@ -94,8 +94,8 @@ func (a axis) check() error {
 		return tree.Unknown("key", name, names)
 	case isParam && len(keys[k].Kinds) == 0:
 		return fmt.Errorf("%s has no parameters: vary it as a whole", name)
-	case isParam && param == "":
-		return errors.New("name a parameter after the point, as in step.a")
+	case isParam && !slices.Contains(parameters(keys[k]), param):
+		return tree.Unknown(name+" parameter", param, parameters(keys[k]))
 	case len(a.values) == 0:
 		return errors.New("there are no values: give at least one")
 	}
@@ -103,6 +103,18 @@ func (a axis) check() error {
 		return fmt.Errorf("the value %q is given twice: keep one, and use seeds for repeats", tree.Brief(value))
 	}
 	return nil
+}
+
+// parameters lists those of all the kinds of a key.
+func parameters(key sim.Key) []string {
+	var names []string
+	for _, kind := range key.Kinds {
+		for _, param := range kind.Params {
+			names = append(names, param.Name)
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
 }
 
 func repeated[T comparable](values []T) (value T, found bool) {
@@ -201,6 +213,15 @@ func (g Grid) scenario(run int) (sim.Scenario, error) {
 		}
 	}
 	return s, nil
+}
+
+// Opens returns the files that a run would open.
+func (g Grid) Opens(run int) (paths []string, err error) {
+	s, err := g.scenario(run)
+	if err == nil {
+		_, err = s.MapPaths(func(path string) (string, error) { paths = append(paths, path); return path, nil })
+	}
+	return paths, err
 }
 
 // assign sets KEY or KEY.PARAM.

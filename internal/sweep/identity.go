@@ -15,6 +15,7 @@ import (
 // Input is a file that runs read.
 type Input struct {
 	Path string
+	Size int64
 	// Name is the SHA-256 of its bytes in hexadecimal. A second file with the same
 	// bytes has a hyphen and a number after that, so that values stay distinct.
 	Name string
@@ -27,30 +28,30 @@ func address(g Grid) (Grid, []Input, error) {
 		if k := slices.IndexFunc(inputs, func(in Input) bool { return in.Path == path }); k >= 0 {
 			return inputs[k].Name, nil
 		}
-		hash, err := hashFile(path)
+		hash, size, err := hashFile(path)
 		if k := slices.IndexFunc(inputs, func(in Input) bool { return in.Name == hash }); k >= 0 {
 			hash += fmt.Sprint("-", len(inputs))
 		}
-		inputs = append(inputs, Input{path, hash})
+		inputs = append(inputs, Input{path, size, hash})
 		return hash, err
 	})
 	return g, inputs, err
 }
 
-func hashFile(path string) (string, error) {
+func hashFile(path string) (string, int64, error) {
 	if info, err := os.Stat(path); err != nil {
-		return "", fmt.Errorf("cannot read an input file: %w", err)
+		return "", 0, fmt.Errorf("cannot read an input file: %w", err)
 	} else if !info.Mode().IsRegular() {
-		return "", fmt.Errorf("%s is a folder or a pipe: a sweep needs a file, so that it can tell whether it has changed", path)
+		return "", 0, fmt.Errorf("%s is a folder or a pipe: a sweep needs a file, so that it can tell whether it has changed", path)
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return "", fmt.Errorf("cannot read an input file: %w", err)
+		return "", 0, fmt.Errorf("cannot read an input file: %w", err)
 	}
 	defer file.Close() //nolint:errcheck // Only read from.
 	hash := sha256.New()
-	_, err = io.Copy(hash, file)
-	return hex.EncodeToString(hash.Sum(nil)), err
+	size, err := io.Copy(hash, file)
+	return hex.EncodeToString(hash.Sum(nil)), size, err
 }
 
 // difference says how two addressed grids differ in what their runs give, or

@@ -1,0 +1,167 @@
+package queue
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+	"golang.org/x/sync/semaphore"
+
+	"github.com/sotto/sotto/internal/sweep"
+	"github.com/sotto/sotto/sim"
+)
+
+// task is a job that this worker has taken.
+type task struct {
+	jetstream.Msg
+	sweep      string
+	run        int
+	deliveries uint64
+	lease      time.Duration
+}
+
+// handle does a task, once it has that many further slots, and settles it. If
+// an acknowledgement is lost, the run is merely done twice.
+func (w *worker) handle(ctx context.Context, t task, further int64, slots *semaphore.Weighted) {
+	name := fmt.Sprintf("sweep %.8s, run %d: ", t.sweep, t.run)
+	held, release := w.hold(ctx, t)
+	w.Log(name + "started")
+	var o sweep.Outcome
+	err := slots.Acquire(held, further)
+	if err == nil {
+		o, err = w.do(held, t)
+		slots.Release(further)
+	}
+	if err == nil {
+		err = w.announce(held, t, o)
+	}
+	gone := errors.Is(err, errGone) || errors.Is(context.Cause(held), errGone)
+	release()
+	switch {
+	case err == nil:
+		w.Log(name + "stop: " + cmp.Or(o.Error, string(o.Stop)))
+		_ = t.Ack()
+	case gone:
+		w.Log(name + errGone.Error())
+		_ = t.Ack()
+	case ctx.Err() != nil:
+		w.handBack(ctx, t)
+	default:
+		w.warn(name + err.Error()) // it is taken again when its lease ends
+	}
+}
+
+// hold keeps the lease on a task. Its context also ends if the sweep leaves the server.
+func (w *worker) hold(ctx context.Context, t task) (held context.Context, release func()) {
+	held, cancel := context.WithCancelCause(ctx)
+	every := func(period time.Duration, do func()) func() {
+		return func() {
+			for pause(held, period) == nil {
+				do()
+			}
+		}
+	}
+	var beating sync.WaitGroup
+	beating.Go(every(t.lease/4, func() { _ = t.InProgress() })) // the next beat makes up for a lost one
+	beating.Go(every(t.lease/2, func() {
+		if _, err := w.js.Stream(held, resultStream(t.sweep)); errors.Is(err, jetstream.ErrStreamNotFound) {
+			cancel(errGone)
+		}
+	}))
+	return held, func() { cancel(nil); beating.Wait() }
+}
+
+// handBack puts a job on the queue afresh: a refusal would count as one of its attempts.
+func (w *worker) handBack(ctx context.Context, t task) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), w.timing.Quiet)
+	defer cancel()
+	if _, err := w.js.Publish(ctx, t.Subject(), t.Data()); err == nil {
+		_ = t.DoubleAck(ctx)
+	}
+}
+
+// do returns the outcome of a task. A job that this worker refuses has one too.
+func (w *worker) do(ctx context.Context, t task) (sweep.Outcome, error) {
+	o, err := w.execute(ctx, t)
+	if _, isFinal := errors.AsType[final](err); isFinal && !errors.Is(err, errGone) {
+		return sweep.Failure(t.run, fmt.Errorf("a worker refused the run: %w", err)), nil
+	}
+	return o, err
+}
+
+func (w *worker) execute(ctx context.Context, t task) (o sweep.Outcome, err error) {
+	var j job
+	switch err := json.Unmarshal(t.Data(), &j); {
+	case t.deliveries > attempts:
+		return sweep.Failure(t.run, fmt.Errorf("given up after %d workers died or fell silent with this run: it may need more memory than they have", attempts)), nil
+	case j.Format != sim.Format:
+		return o, final{fmt.Errorf("the job has format %d, and the worker's build has format %d: use one build of sotto everywhere", j.Format, sim.Format)}
+	case err != nil || !objectName.MatchString(j.Grid) || j.Bytes < 0:
+		return o, final{errors.New("the job is malformed")}
+	}
+	e, err := w.cache.acquire(ctx, j)
+	if err != nil {
+		return o, err
+	}
+	defer w.cache.release(e)
+	err = w.persist(ctx, func(ctx context.Context) error {
+		return e.load(ctx, func() (jetstream.ObjectStore, error) { return w.objects(ctx, t) })
+	})
+	if err != nil {
+		return o, err
+	}
+	return e.execute(ctx, t.run, j.Engine)
+}
+
+func (w *worker) objects(ctx context.Context, t task) (jetstream.ObjectStore, error) {
+	store, err := w.js.ObjectStore(ctx, bucket(t.sweep))
+	return store, orGone(err)
+}
+
+// announce uploads an outcome, and tells the sweep.
+func (w *worker) announce(ctx context.Context, t task, o sweep.Outcome) error {
+	n := notice{Run: t.run, Error: o.Error}
+	if o.Stop != sweep.StopFailed {
+		var err error
+		if n.Outcome, err = w.deposit(ctx, t, o); errors.Is(err, errGone) || ctx.Err() != nil {
+			return cmp.Or(err, ctx.Err())
+		} else if err != nil {
+			n = notice{Run: t.run, Error: "a worker could not send the result: " + err.Error()}
+		}
+	}
+	const longest = 4000
+	n.Error = strings.ToValidUTF8(n.Error[:min(len(n.Error), longest)], "")
+	text, err := json.Marshal(n)
+	if err != nil {
+		return err
+	}
+	return w.persist(ctx, func(ctx context.Context) error {
+		_, err := w.js.Publish(ctx, resultsPrefix+t.sweep, text)
+		return orGone(err)
+	})
+}
+
+func (w *worker) deposit(ctx context.Context, t task, o sweep.Outcome) (name string, err error) {
+	content, err := json.Marshal(o.Record)
+	if err != nil {
+		return "", err
+	}
+	if content = append(append(content, '\n'), o.Trace...); len(content) > maxOutcome {
+		return "", fmt.Errorf("its trace is past the limit of %d MiB: use a larger -every", maxOutcome>>20)
+	}
+	name = nameOf(content)
+	return name, w.persist(ctx, func(ctx context.Context) error {
+		store, err := w.objects(ctx, t)
+		if err != nil {
+			return err
+		}
+		return upload(ctx, store, name, bytes.NewReader(content))
+	})
+}
