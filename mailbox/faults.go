@@ -17,6 +17,7 @@ type Faults struct {
 	Delay int     // a message arrives 0 to Delay rounds late
 	Sleep float64 // the chance that an agent neither sends, hears nor updates in a round
 	Bits  int     // payloads are rounded at random to this many bits a number; 0 leaves them
+	Until int     // the round from which the network is sound again; 0 means never
 
 	// Conserve says that payloads are mass, as in push-sum: what a link loses
 	// arrives with its next delivery, and everything arrives once. Otherwise a
@@ -86,12 +87,17 @@ func newFaults(config Faults, g *network.Graph, width int) *faults {
 	return f
 }
 
+func (f *faults) healed(round int) bool { return f.Until > 0 && round >= f.Until }
+
 func (f *faults) asleep(round, agent int) bool {
-	return f.Sleep > 0 && f.nap.At(round).At(agent).Uniform() < f.Sleep
+	return f.Sleep > 0 && !f.healed(round) && f.nap.At(round).At(agent).Uniform() < f.Sleep
 }
 
 // arrives returns the round in which a message sent by a waking agent arrives.
 func (f *faults) arrives(round, from, to int) int {
+	if f.healed(round) {
+		return round
+	}
 	link := from*f.graph.Agents() + to
 	if f.asleep(round, to) || f.Drop > 0 && f.loss.At(round).At(link).Uniform() < f.Drop {
 		return never
@@ -125,5 +131,19 @@ func roundAtRandom(dst, payload []float64, bits int, key random.Key) {
 	}
 }
 
-// roundedSize returns the bytes of a rounded payload, with two for s.
-func roundedSize(width, bits int) int { return (width*bits+7)/8 + 2 }
+// encode writes an agent's payload of a round as it crosses the links.
+func (f *faults) encode(dst []float64, round, agent int) {
+	if exact := row(f.exact, agent, len(dst)); f.healed(round) {
+		copy(dst, exact)
+	} else {
+		roundAtRandom(dst, exact, f.Bits, f.rounding.At(round).At(agent))
+	}
+}
+
+// size returns the bytes of a payload. A rounded one has two more for s.
+func (f *faults) size(round, width int) int64 {
+	if f == nil || f.Bits == 0 || f.healed(round) {
+		return int64(8 * width)
+	}
+	return int64((width*f.Bits+7)/8 + 2)
+}

@@ -20,6 +20,7 @@ type Port struct {
 	cached     []float64      // a private copy of the slab, or nil
 	faulty     network.Matrix // one agent's row, as the faults leave it
 	counts     Counts
+	billed     int64    // messages whose bytes are counted
 	_          [64]byte // keeps other lanes' ports off this one's cache lines
 }
 
@@ -84,10 +85,11 @@ func (port *Port) Seal() float64 {
 		port.counts.Delivered += arcs
 	case p.faults != nil && p.faults.Bits > 0:
 		for agent := port.first; agent < port.end; agent++ {
-			key := p.faults.rounding.At(p.exchange + 1).At(agent)
-			roundAtRandom(row(p.slab(p.exchange+1), agent, p.width), row(port.out, agent, p.width), p.faults.Bits, key)
+			p.faults.encode(row(p.slab(p.exchange+1), agent, p.width), p.exchange+1, agent)
 		}
 	}
+	port.counts.Bytes += (port.counts.Sent - port.billed) * p.faults.size(p.exchange, p.width)
+	port.billed = port.counts.Sent
 	written := port.out[port.first*p.width : port.end*p.width]
 	return kernel.Dot(written, written)
 }

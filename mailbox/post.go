@@ -83,12 +83,8 @@ func (p *Post) Counts() Counts {
 		total.Sent += port.counts.Sent
 		total.Delivered += port.counts.Delivered
 		total.Dropped += port.counts.Dropped
+		total.Bytes += port.counts.Bytes
 	}
-	size := 8 * p.width
-	if p.faults != nil && p.faults.Bits > 0 {
-		size = roundedSize(p.width, p.faults.Bits)
-	}
-	total.Bytes = total.Sent * int64(size)
 	return total
 }
 
