@@ -54,8 +54,8 @@ func TestEmpiricalByHand(t *testing.T) {
 		p := must(problem.NewEmpirical(rows, []int{1, 0, 1}, 2, problem.Model{Loss: loss, C: 4, Rho: 2, L1: 4}))
 		g := make([]float64, 2)
 		p.Objective(1).Gradient(0, x, g)
-		got := append(g, p.MeanLoss(1, x), p.Objective(1).Value(0, x), p.LongestRow(), float64(p.Size(1)))
-		if want := append(want.gradient, want.mean, 4*want.mean+0.5+2, 5, 2); !floats.EqualApprox(got, want, 1e-15) {
+		got := []float64{g[0], g[1], p.MeanLoss(1, x), p.Objective(1).Value(0, x), p.LongestRow(), float64(p.Size(1))}
+		if want := []float64{want.gradient[0], want.gradient[1], want.mean, 4*want.mean + 0.5 + 2, 5, 2}; !floats.EqualApprox(got, want, 1e-15) {
 			t.Errorf("%v: got %v, want %v", loss, got, want)
 		}
 		if own := p.Rows(1); !slices.Equal(own.Value, []float64{1, 2}) || !slices.Equal(own.Labels, []float64{1, -1}) {
