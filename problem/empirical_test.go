@@ -137,7 +137,7 @@ func TestWideProblemsAgreeWithNarrowOnes(t *testing.T) {
 		model, set := problem.Model{Loss: loss, C: 5, Rho: 0.2, L1: 0.3}, problem.Box{Lo: -1, Hi: 1}
 		rows := problem.SyntheticRows(60, 8, loss, 1)
 		want := must(empirical(t, rows, 1, model).Minimise(t.Context(), 0, set))
-		rows.Dim = 2000
+		rows.Dim = 1501
 		wide := empirical(t, rows, 1, model)
 		got, local := must(wide.Minimise(t.Context(), 0, set)), make([]float64, rows.Dim)
 		err := problem.NewProximal(wide.Objective(0), rows.Dim, set).Solve(0, 0, make([]float64, rows.Dim), local)

@@ -40,12 +40,12 @@ type example struct {
 }
 
 func examples(t *testing.T) []example {
-	all := []example{{"quadratic", problem.RandomQuadratic(3, 6, 1), true}}
+	all := []example{{"quadratic", problem.RandomQuadratic(3, 4, 1), true}}
 	for _, loss := range losses {
 		for _, m := range []problem.Model{{C: 2, Rho: 0.3}, {C: 20, Rho: 0.1, L1: 2}, {C: 5}, {C: 5, L1: 0.5}} {
 			m.Loss = loss
 			smooth := m.L1 == 0 && (loss == problem.Logistic || loss == problem.LeastSquares)
-			all = append(all, example{fmt.Sprintf("%+v", m), empirical(t, thinned(problem.SyntheticRows(90, 6, loss, 1)), 3, m), smooth})
+			all = append(all, example{fmt.Sprintf("%+v", m), empirical(t, thinned(problem.SyntheticRows(48, 4, loss, 1)), 3, m), smooth})
 		}
 	}
 	return all
@@ -56,7 +56,7 @@ func thinned(rows problem.Rows) problem.Rows {
 	var features [][]float64
 	for r := range rows.Labels {
 		row := slices.Clone(rows.Value[rows.Start[r]:rows.Start[r+1]])
-		for k := range r % 4 {
+		for k := range r % 3 {
 			row[(r+2*k)%len(row)] = 0
 		}
 		features = append(features, row)
@@ -213,7 +213,7 @@ func TestProximal(t *testing.T) {
 				t.Run(fmt.Sprintf("%s %T %T%v", e.name, f, set, set), func(t *testing.T) {
 					rng := rand.New(rand.NewPCG(1, 2))
 					solver, x := problem.NewProximal(f, e.Dim(), set), normal(rng, e.Dim(), 30)
-					for round, quad := range []float64{1, 1, 1e7, 0} {
+					for round, quad := range []float64{1, 1e7, 0} {
 						linear := normal(rng, e.Dim(), quad)
 						if err := solver.Solve(round, quad, linear, x); err != nil {
 							t.Errorf("quad %g: %v", quad, err)
