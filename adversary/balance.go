@@ -75,13 +75,13 @@ func fitCoupling(v *View, r, lever Series, guess Guess) (inverse float64, ok boo
 	}
 	least := 1 / v.Network.LeastSelfWeight(v.Victim) // c is below w_ii
 	fitted := estimate{value: 2 * least}
-	var from stretch
+	var way fitter
 	for pass := range 8 {
 		inverse = min(max(fitted.value, 1), 1e6)
 		if locate(v, r, guess.Points, inverse); pass == 0 || pass == 3 {
-			fitted, from = fitConstant(clues)
+			fitted, way = fitConstant(clues)
 		} else {
-			fitted = from.fit(clues)
+			fitted = way(clues)
 		}
 		if math.Abs(fitted.value-inverse) < 1e-9*inverse {
 			break

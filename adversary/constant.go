@@ -22,21 +22,6 @@ type estimate struct{ value, doubt float64 }
 
 var noEstimate = estimate{0, math.Inf(1)}
 
-func (e estimate) or(other estimate) estimate {
-	if other.doubt < e.doubt {
-		return other
-	}
-	return e
-}
-
-// stretch is the clues from first up to end, and the way to fit them: as they
-// are, or by their jumps from one to the next. Most jumps cross no kink, so
-// those suit an objective that is only piecewise smooth.
-type stretch struct {
-	first, end int
-	jumps      bool
-}
-
 // The sizes of one fit, which bound its cost in any dimension.
 const (
 	fewestClues = 6
@@ -46,69 +31,84 @@ const (
 	mostEntries = 8  // of the gradient
 )
 
+// fitter is one way to estimate the constant.
+type fitter func(clues []clue) estimate
+
 // fitConstant tries stretches of all ages, since early clues have the more
-// leverage and late ones the simpler gradient, and returns the surest.
-func fitConstant(clues []clue) (best estimate, from stretch) {
-	best = noEstimate
+// leverage and late ones the simpler gradient. It returns the surest estimate,
+// and the way to it.
+func fitConstant(clues []clue) (estimate, fitter) {
+	best, way := fitBetweenKinks(clues), fitter(fitBetweenKinks)
 	for first := len(clues) / 2; ; first /= 4 {
-		for _, jumps := range []bool{false, true} {
-			s := stretch{first, min(len(clues), max(6*first, first+80)), jumps}
-			if e := s.fit(clues); e.doubt < best.doubt {
-				best, from = e, s
-			}
+		stretch := func(clues []clue) estimate {
+			return fitSmooth(clues[first:min(len(clues), max(6*first, first+80))])
+		}
+		if e := stretch(clues); e.doubt < best.doubt {
+			best, way = e, stretch
 		}
 		if first < 4 {
-			return best, from
+			return best, way
 		}
 	}
 }
 
-// fit estimates k beside a polynomial in the point, by reweighted least squares.
-func (s stretch) fit(clues []clue) estimate {
-	if s.end = min(s.end, len(clues)); s.end-s.first < fewestClues {
+// fitBetweenKinks suits a piecewise linear loss. Unless it crosses a kink, the
+// gradient then moves from one clue to the next by a multiple of the point's
+// move, which is the ridge's. The moves that fit that best give k exactly.
+func fitBetweenKinks(clues []clue) estimate {
+	if len(clues) < fewestClues || len(clues[0].base) < 3 { // in fewer dimensions anything fits
 		return noEstimate
 	}
-	features, bases, levers := s.columns(clues)
-	best, weights := noEstimate, ones(len(features[0]))
-	passes := 2
-	if s.jumps {
-		passes = 6
-	}
-	for range passes {
-		var misfits []float64
-		if best, misfits = regress(features, bases, levers, weights); misfits == nil {
-			break
+	move := func(to, from []float64) []float64 { return floats.SubTo(make([]float64, len(to)), to, from) }
+	var each []estimate
+	for _, k := range spread(1, len(clues), mostClues) {
+		now, last, ridge := clues[k], clues[k-1], span{}
+		ridge.add(move(now.point, last.point))
+		base, lever := move(now.base, last.base), move(now.lever, last.lever)
+		ridge.strip(base)
+		ridge.strip(lever)
+		if e := balanceOut(base, lever); finite([]float64{e.value, e.doubt}) {
+			each = append(each, e)
 		}
-		reweigh(weights, misfits)
 	}
-	return best
+	slices.SortStableFunc(each, func(a, b estimate) int { return cmp.Compare(a.doubt, b.doubt) })
+	if len(each) < fewestClues-1 {
+		return noEstimate
+	}
+	// With a smooth loss, the best moves may be so by luck, but then they disagree.
+	each = each[:max(len(each)/20, fewestClues-1)]
+	doubt := each[len(each)-1].doubt
+	slices.SortStableFunc(each, func(a, b estimate) int { return cmp.Compare(a.value, b.value) })
+	return estimate{each[len(each)/2].value, 3 * max(doubt, each[len(each)-2].value-each[1].value)}
 }
 
-// columns lays a stretch out for regression, with a row for each clue or jump.
-func (s stretch) columns(clues []clue) (features, bases, levers [][]float64) {
-	var base, lever, points [][]float64
-	picked := spread(s.first+1, s.end, mostClues)
-	for _, k := range picked {
-		if s.jumps {
-			picked = append(picked, k-1)
-		}
+// balanceOut finds the k that makes base + k·lever shortest, and leaves that in base.
+// The errors of a model are far from independent, so more of them earn no credit.
+func balanceOut(base, lever []float64) estimate {
+	k := -kernel.Dot(base, lever) / kernel.Dot(lever, lever)
+	kernel.Axpy(base, k, lever)
+	return estimate{k, norm(base) / norm(lever)}
+}
+
+// fitSmooth estimates k beside a polynomial in the point, by reweighted least squares.
+func fitSmooth(clues []clue) estimate {
+	if len(clues) < fewestClues {
+		return noEstimate
 	}
-	for _, k := range picked {
+	var base, lever, points, bases, levers [][]float64
+	for _, k := range spread(0, len(clues), mostClues) {
 		base, lever, points = append(base, clues[k].base), append(lever, clues[k].lever), append(points, clues[k].point)
 	}
-	features = polynomial(points, min(s.end-s.first, mostClues)/3)
 	for _, k := range largestEntries(lever) {
 		bases, levers = append(bases, column(base, k)), append(levers, column(lever, k))
 	}
-	if s.jumps {
-		for _, columns := range [][][]float64{features, bases, levers} {
-			for k, c := range columns {
-				floats.Sub(c[:len(c)/2], c[len(c)/2:])
-				columns[k] = c[:len(c)/2]
-			}
-		}
+	features, weights := polynomial(points, len(points)/2), ones(len(points))
+	e, misfits := regress(features, bases, levers, weights)
+	if misfits != nil {
+		reweigh(weights, misfits)
+		e, _ = regress(features, bases, levers, weights)
 	}
-	return features, bases, levers
+	return e
 }
 
 // polynomial returns up to limit columns: 1, the points' movements, and products of those.
@@ -151,19 +151,15 @@ func regress(features, bases, levers [][]float64, weights []float64) (estimate, 
 		explained.strip(l)
 		base, lever = append(base, b...), append(lever, l...)
 	}
-	leverage := kernel.Dot(lever, lever)
-	if !(leverage > 1e-24*size) {
+	if !(kernel.Dot(lever, lever) > 1e-24*size) {
 		return noEstimate, nil
 	}
-	k := -kernel.Dot(base, lever) / leverage
-	kernel.Axpy(base, k, lever)
-	misfits := make([]float64, len(weights))
+	e, misfits := balanceOut(base, lever), make([]float64, len(weights))
 	for i, v := range base {
 		misfits[i%len(weights)] += v * v
 	}
 	for i, w := range weights {
 		misfits[i] = math.Sqrt(misfits[i]) / w
 	}
-	// A polynomial's errors are far from independent, so more rows earn no credit.
-	return estimate{k, norm(base) / math.Sqrt(leverage)}, misfits
+	return e, misfits
 }

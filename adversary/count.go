@@ -19,14 +19,14 @@ var countAttack = Attack{
 func count(_ context.Context, v *View) (Guess, error) {
 	guess, r := v.NewGuess(), v.Residual()
 	kappa, rate := updates(v)
-	counts, sofar := make([]float64, v.Len()), 0.0
+	sofar := 0.0
 	var clues []clue
 	for t, bit := range kappa {
 		switch bit {
 		case 0:
 		case 1:
 			sofar++
-			counts[t] = sofar
+			copy(guess.Points.At(t), v.Sent.At(t))
 			scale(guess.Gradients.At(t), sofar, r.At(t))
 			if !projected(v, v.Sent.At(t+1), r.At(t)) {
 				clues = append(clues, clue{guess.Gradients.At(t), r.At(t), v.Sent.At(t)})
@@ -35,16 +35,47 @@ func count(_ context.Context, v *View) (Guess, error) {
 			sofar += rate
 		}
 	}
+	guess.Secrets = map[string][]float64{"kappa": kappa[:max(len(kappa)-1, 0)]} // no payload follows the last round
+	if v.Settings["redraw"] == 1 {
+		fitRedrawn(clues)
+		return guess, nil
+	}
 	fitted, _ := fitConstant(clues)
 	c := max(fitted.value, 0)
-	for t, bit := range kappa {
-		if bit == 1 {
-			scale(guess.Gradients.At(t), c+counts[t], r.At(t))
-			copy(guess.Points.At(t), v.Sent.At(t))
-		}
-	}
-	guess.Secrets = map[string][]float64{"kappa": kappa, "c": {c}}
+	floats.AddScaled(guess.Gradients.Values, c, r.Values)
+	guess.Secrets["c"] = []float64{c}
 	return guess, nil
+}
+
+// fitRedrawn turns each clue's base r·R into the gradient, where c is drawn anew
+// at each update. R still has the gradient's direction, and 1/‖R‖ is (r + c)/‖g‖.
+// With 1/‖g‖ affine in the point, a regression gives that and the mean of c.
+func fitRedrawn(clues []clue) {
+	late := clues[len(clues)/8:]
+	if len(late) < 2*fewestClues {
+		return
+	}
+	var points [][]float64
+	var counts, inverses []float64
+	for _, c := range late {
+		points, counts, inverses = append(points, c.point), append(counts, norm(c.base)/norm(c.lever)), append(inverses, 1/norm(c.lever))
+	}
+	explained := span{tolerance: 1e-10}
+	explained.add(ones(len(late)))
+	_, moves := axes(points, min(mostAxes, len(late)/10))
+	for _, feature := range append([][]float64{ones(len(late))}, moves...) {
+		explained.add(weighted(counts, feature))
+	}
+	scatter := slices.Clone(inverses)
+	coefficients := explained.solve(scatter)
+	mean := max(coefficients[0]/coefficients[1], 0)
+	for k, c := range clues {
+		factor := norm(c.base)/norm(c.lever) + mean
+		if k -= len(clues) - len(late); k >= 0 {
+			factor *= inverses[k] / (inverses[k] - scatter[k])
+		}
+		scale(c.base, factor, c.lever)
+	}
 }
 
 // updates returns whether the victim updated in each round, or NaN where that

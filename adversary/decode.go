@@ -39,6 +39,7 @@ type decoder struct {
 	before, after Series // the point of a round t if σ(t) = 0; that of t+1 if σ(t) = 1
 	seen, silent  []bool // R(t) is known; and it is 0
 	costs         [][4]float64
+	misfits       []float64 // of the model, on each pair
 	sigma         []uint8
 	guess         Guess
 	x, p, q       []float64
@@ -60,6 +61,7 @@ func decode(ctx context.Context, v *View) (Guess, error) {
 			break
 		}
 	}
+	d.splitAtKinks()
 	sigma := unknown(v.Len())
 	for t := range sigma {
 		if d.seen[t] || t > 0 && d.seen[t-1] {
@@ -75,7 +77,7 @@ func newDecoder(v *View) *decoder {
 	d := &decoder{
 		View: v, r: v.Residual(), steps: make([]float64, n), before: NewSeries(n, v.Dim), after: NewSeries(n, v.Dim),
 		seen: make([]bool, n), silent: make([]bool, n), costs: make([][4]float64, n-1), sigma: make([]uint8, n), guess: v.NewGuess(),
-		x: make([]float64, v.Dim), p: make([]float64, v.Dim), q: make([]float64, v.Dim),
+		misfits: make([]float64, n), x: make([]float64, v.Dim), p: make([]float64, v.Dim), q: make([]float64, v.Dim),
 	}
 	for t := range n {
 		d.steps[t], d.seen[t] = v.Step(t), d.r.Known(t)
@@ -128,22 +130,24 @@ func (d *decoder) costBySize() {
 // costByModel compares R with what the model expects of each move.
 func (d *decoder) costByModel(model *pieces) {
 	d.setCosts(func(t int) (l, r, h float64) {
-		residual, size := d.residual(t), norm(d.residual(t))
-		misfit := func(a float64, p []float64, b float64, q []float64) float64 {
-			sum := 0.0
-			for k, v := range residual {
-				sum += (v - a*p[k] - b*q[k]) * (v - a*p[k] - b*q[k])
-			}
-			return math.Sqrt(sum) / size
-		}
 		model.predict(d.q, t+1, d.after.At(t))
-		h = misfit(0, d.q, d.steps[t+1], d.q)
+		h = d.misfit(t, 0, d.q, d.steps[t+1], d.q)
 		model.predict(d.p, t, d.before.At(t))
-		l = misfit(d.steps[t], d.p, 0, d.p)
+		l = d.misfit(t, d.steps[t], d.p, 0, d.p)
 		d.pointAfterRise(d.x, t, d.p)
 		model.predict(d.q, t+1, d.x)
-		return l, misfit(d.steps[t], d.p, d.steps[t+1], d.q), h
+		return l, d.misfit(t, d.steps[t], d.p, d.steps[t+1], d.q), h
 	})
+}
+
+// misfit returns the distance from R(t) to a·p + b·q, relative to R(t).
+func (d *decoder) misfit(t int, a float64, p []float64, b float64, q []float64) float64 {
+	squares, size := 0.0, 0.0
+	for k, v := range d.residual(t) {
+		gap := v - a*p[k] - b*q[k]
+		squares, size = squares+gap*gap, size+v*v
+	}
+	return math.Sqrt(squares / size)
 }
 
 // pointAfterRise sets z to the point of round t+1, given the gradient g of round t.
@@ -208,6 +212,7 @@ func (d *decoder) splitPair(model *pieces, t int) {
 		model.predict(d.p, t, z.At(t))
 		d.pointAfterRise(d.x, t, d.p)
 		model.predictNear(d.q, t, t+1, d.x)
+		d.misfits[t] = d.misfit(t, d.steps[t], d.p, d.steps[t+1], d.q)
 		floats.Sub(d.p, d.q)
 		kernel.Axpy(g.At(t), d.steps[t+1]/sum, d.p)
 	}

@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/sotto/sotto/internal/kernel"
 	"github.com/sotto/sotto/internal/tree"
 	"github.com/sotto/sotto/spec"
@@ -53,6 +51,14 @@ type geometric struct{ first, growth, limit float64 }
 
 func (g geometric) at(t int) float64 { return min(g.first*math.Pow(g.growth, float64(t)), g.limit) }
 
+func (g geometric) over(rounds int) []float64 {
+	values := make([]float64, rounds)
+	for t := range values {
+		values[t] = g.at(t)
+	}
+	return values
+}
+
 func kkt(ctx context.Context, v *View) (Guess, error) {
 	guess, lever := v.NewGuess(), NewSeries(v.Len(), v.Dim)
 	theta := geometric{v.Settings["theta"], v.Settings["theta-growth"], math.Inf(1)}
@@ -69,62 +75,21 @@ func kkt(ctx context.Context, v *View) (Guess, error) {
 		copy(guess.Points.At(t), next)
 	}
 
-	eta := theta
+	eta := theta.over(v.Len())
 	if first, known := v.Settings["eta"]; known {
-		eta = geometric{first, v.Settings["eta-growth"], v.Settings["eta-max"]}
+		eta = geometric{first, v.Settings["eta-growth"], v.Settings["eta-max"]}.over(v.Len())
 	} else if hidesPenalty(v.Protocol) {
-		eta = fitPenalty(ctx, v.withoutGiven(guess), lever, guess.Points)
-		guess.Secrets = map[string][]float64{"eta": nil}
-		for t := range v.Len() {
-			guess.Secrets["eta"] = append(guess.Secrets["eta"], eta.at(t))
+		base := v.withoutGiven(guess)
+		if eta = penaltyFromRow(v, base, lever); eta == nil {
+			eta = fitPenalty(ctx, base, lever, guess.Points).over(v.Len())
 		}
+		guess.Secrets = map[string][]float64{"eta": eta}
 	}
 	for t := range v.Len() {
-		kernel.Axpy(guess.Gradients.At(t), eta.at(t), lever.At(t))
+		kernel.Axpy(guess.Gradients.At(t), eta[t], lever.At(t))
 	}
 	if v.Params.Bool("row") {
 		guess.Row = commonDirection(v.withoutGiven(guess))
 	}
 	return guess, ctx.Err()
-}
-
-// fitPenalty searches for the growth of η under which its first value fits best.
-// It looks at the first rounds only: later the lever has faded, or η has met its cap.
-func fitPenalty(ctx context.Context, base, lever, points Series) geometric {
-	const rounds, fastest, grid = 60, 1.3, 30
-	var from stretch
-	fit := func(growth float64, search bool) (e estimate) {
-		var clues []clue
-		for t := range min(base.Len(), rounds) {
-			grown := floats.ScaleTo(make([]float64, lever.Width), math.Pow(growth, float64(t)), lever.At(t))
-			if c := (clue{base.At(t), grown, points.At(t)}); c.known() {
-				clues = append(clues, c)
-			}
-		}
-		if search {
-			e, from = fitConstant(clues)
-			return e
-		}
-		return from.fit(clues)
-	}
-	best, growth, width := noEstimate, 1.0, (fastest-1)/grid
-	try := func(candidate float64, search bool) bool {
-		e := fit(candidate, search)
-		if e.doubt /= e.value; e.value > 0 && e.doubt < best.doubt {
-			best, growth = e, candidate
-			return true
-		}
-		return false
-	}
-	for k := 0; k <= grid && ctx.Err() == nil; k++ {
-		try(1+float64(k)*width, true)
-	}
-	for fit(growth, true); width > 1e-9 && ctx.Err() == nil; {
-		width /= 2
-		_ = try(growth+width, false) || try(growth-width, false)
-	}
-	if best.doubt > 0.5 { // noise has drowned it, and −2·λ is the better guess
-		return geometric{0, 1, 0}
-	}
-	return geometric{best.value, growth, best.value * 1e6}
 }
