@@ -19,6 +19,7 @@ type Client struct {
 	js     jetstream.JetStream
 	name   string // the server's address, without secrets
 	timing Timing
+	window int
 	warn   func(string)
 
 	mu   sync.Mutex
@@ -33,7 +34,7 @@ func Connect(ctx context.Context, server Server, timing Timing, warn func(string
 	if err != nil {
 		return nil, err
 	}
-	c := &Client{name: name, warn: warn, timing: Timing{cmp.Or(timing.Lease, 12*time.Second), cmp.Or(timing.Quiet, 3*time.Second)}}
+	c := &Client{name: name, window: window, warn: warn, timing: Timing{cmp.Or(timing.Lease, 12*time.Second), cmp.Or(timing.Quiet, 3*time.Second)}}
 	c.link, c.cut = context.WithCancel(context.Background())
 	options = append(options, nats.Name("sotto"), nats.NoCallbacksAfterClientClose(),
 		nats.MaxReconnects(-1), nats.ReconnectWait(c.timing.Quiet/6), nats.ReconnectJitter(c.timing.Quiet/30, c.timing.Quiet/6),

@@ -79,7 +79,7 @@ func (d *dispatcher) shift(ctx context.Context) error {
 			return err
 		}
 	}
-	for range window {
+	for range d.window {
 		if err := d.fill(ctx, queued); err != nil || len(d.open) == 0 {
 			return err
 		}
@@ -155,7 +155,7 @@ func (d *dispatcher) catchUp(ctx context.Context) (queued map[string]uint64, err
 
 // fill offers further runs until the window is full.
 func (d *dispatcher) fill(ctx context.Context, queued map[string]uint64) error {
-	for ; len(d.open) < window && d.following < d.sweep.Runs(); d.following++ {
+	for ; len(d.open) < d.window && d.following < d.sweep.Runs(); d.following++ {
 		if run := d.following; !d.sweep.Has(run) {
 			if err := d.offer(ctx, run, queued); err != nil {
 				return err

@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
-	"golang.org/x/sync/semaphore"
 
 	"github.com/sotto/sotto/internal/sweep"
 	"github.com/sotto/sotto/sim"
@@ -27,18 +26,14 @@ type task struct {
 	lease      time.Duration
 }
 
-// handle does a task, once it has that many further slots, and settles it. If
+// handle does a task, once wait returns, and settles it. If
 // an acknowledgement is lost, the run is merely done twice.
-func (w *worker) handle(ctx context.Context, t task, further int64, slots *semaphore.Weighted) {
+func (w *worker) handle(ctx context.Context, t task, wait func()) {
 	name := fmt.Sprintf("sweep %.8s, run %d: ", t.sweep, t.run)
 	held, release := w.hold(ctx, t)
+	wait()
 	w.Log(name + "started")
-	var o sweep.Outcome
-	err := slots.Acquire(held, further)
-	if err == nil {
-		o, err = w.do(held, t)
-		slots.Release(further)
-	}
+	o, err := w.do(held, t)
 	if err == nil {
 		err = w.announce(held, t, o)
 	}

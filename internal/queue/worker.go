@@ -58,8 +58,7 @@ func (w *worker) loop(ctx context.Context) error {
 	defer running.Wait()
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	all := int64(w.Jobs)
-	slots := semaphore.NewWeighted(all)
+	slots := semaphore.NewWeighted(int64(w.Jobs))
 	for {
 		if err := slots.Acquire(ctx, 1); err != nil {
 			return err
@@ -69,11 +68,11 @@ func (w *worker) loop(ctx context.Context) error {
 			return err
 		}
 		if t.deliveries != attempts {
-			running.Go(func() { w.handle(ctx, t, 0, slots); slots.Release(1) })
+			running.Go(func() { w.handle(ctx, t, func() {}); slots.Release(1) })
 			continue
 		}
 		// The last attempt runs alone, so that no run is given up for its neighbour's fault.
-		w.handle(ctx, t, all-1, slots)
+		w.handle(ctx, t, running.Wait)
 		slots.Release(1)
 	}
 }

@@ -1,0 +1,253 @@
+package queue
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/nats-io/nats-server/v2/server"
+
+	"github.com/sotto/sotto/internal/queue/queuetest"
+	"github.com/sotto/sotto/internal/sweep"
+	"github.com/sotto/sotto/internal/sweep/sweeptest"
+)
+
+const (
+	short   = "{protocol: dgd, n: 4, rounds: 150, seeds: 20, vary: {step: ['constant:a=0.01', 'constant:a=99']}}"
+	endless = "{n: 4, rounds: 1e9}"
+)
+
+func TestTwoSweepsShareAServerAndLeaveNothing(t *testing.T) {
+	r := newRig(t)
+	// The rows and the last trace are each past the size of a message, and the graph earns a warning that names its file.
+	rows := r.file("rows.csv", strings.Repeat("# "+strings.Repeat("x", 999)+"\n", 1200)+strings.Repeat("1,0,a\n0,1,b\n", 8))
+	graph := r.file("links.txt", "0 1\n1 2\n2 0\n# caf\xe9\n")
+	files := fmt.Sprintf("{protocol: dgd, data: %q, every: 1, vary: {graph: [%q], rounds: [5, 10000]}}", rows, graph)
+	sweeps := []*remote{r.dispatch(short, t.TempDir()), r.dispatch(short, t.TempDir()), r.dispatch(files, t.TempDir())}
+	r.await("no workers", 3)
+	r.work(Worker{Jobs: 2})
+	r.work(Worker{Jobs: 1})
+	for _, s := range sweeps {
+		s.matchesLocal()
+	}
+	wantWords(t, sweeptest.Rows(t, sweeps[2].dir, "runs.csv")[0]["warnings"], graph)
+	r.wantClean()
+}
+
+func TestASweepLargerThanItsWindow(t *testing.T) {
+	r := newRig(t)
+	r.window = 7
+	s := r.dispatch(short, t.TempDir())
+	r.await("no workers", 1)
+	if queued := must(r.connect().js.Stream(t.Context(), jobStream)).CachedInfo().State.Msgs; queued != 7 {
+		t.Errorf("%d jobs are on offer, want 7", queued)
+	}
+	r.work(Worker{Jobs: 4})
+	s.matchesLocal()
+}
+
+func TestAKilledWorkersRunIsTakenAgain(t *testing.T) {
+	r := newRig(t)
+	s := r.dispatch("{protocol: dgd, n: 10, rounds: 1e5, every: 1e4}", t.TempDir())
+	kill := r.process()
+	r.await("started", 1)
+	if kill(); s.Done() > 0 {
+		t.Fatal("the run ended before its worker was killed")
+	}
+	r.work(Worker{})
+	s.matchesLocal()
+}
+
+func TestARunThatKeepsKillingWorkersIsGivenUp(t *testing.T) {
+	r := newRig(t)
+	s := r.dispatch(endless, t.TempDir())
+	for k := range attempts {
+		kill := r.process()
+		r.await("started", k+1)
+		kill()
+	}
+	r.work(Worker{})
+	wantWords(t, strings.Join(s.wait().Warnings, "\n"), "given up after 3 workers")
+	r.wantClean()
+}
+
+func TestTheLastAttemptRunsAlone(t *testing.T) {
+	r := newRig(t)
+	suspect := r.dispatch(endless, t.TempDir())
+	r.await("no workers", 1)
+	_, jobs, err := r.connect().jobs(t.Context())
+	for range attempts - 1 {
+		err = errors.Join(err, must(jobs.Next()).Nak())
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	r.work(Worker{Jobs: 4})
+	r.await("started", 1)
+	other := r.dispatch("{n: 4, rounds: 1}", t.TempDir())
+	if time.Sleep(quick.Lease); other.Done() > 0 {
+		t.Error("another run shared the worker")
+	}
+	suspect.cancel()
+	wantWords(t, fmt.Sprint(<-suspect.ended), "canceled")
+	other.wait()
+}
+
+func TestALongRunKeepsItsLeaseUntilItsSweepIsInterrupted(t *testing.T) {
+	r := newRig(t)
+	s := r.dispatch(endless, t.TempDir())
+	r.work(Worker{Jobs: 2})
+	r.await("started", 1)
+	time.Sleep(2 * quick.Lease)
+	s.cancel()
+	if err := <-s.ended; !errors.Is(err, context.Canceled) || r.heard("started") != 1 {
+		t.Errorf("the sweep ended with %v, and its run was started %d times", err, r.heard("started"))
+	}
+	r.await("left the server", 1)
+	r.wantClean()
+}
+
+func TestStoppingAWorkerIsNotAnAttempt(t *testing.T) {
+	r := newRig(t)
+	s := r.dispatch(endless, t.TempDir())
+	for k := range attempts + 2 {
+		stop := r.work(Worker{Jobs: 1})
+		r.await("started", k+1)
+		stop()
+	}
+	if s.cancel(); !errors.Is(<-s.ended, context.Canceled) || s.Done() > 0 {
+		t.Error("the run was given up")
+	}
+}
+
+func TestTheServerRestarts(t *testing.T) {
+	for _, name := range []string{"with its store", "empty"} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(t)
+			s := r.dispatch(strings.Replace(short, "seeds: 20", "seeds: 40", 1), t.TempDir())
+			r.work(Worker{Jobs: 2})
+			sweeptest.Await(t, func() bool { return s.Done() > 2 })
+			options := server.Options{JetStream: true, Port: r.server.Addr().(*net.TCPAddr).Port}
+			r.server.Shutdown()
+			r.server.WaitForShutdown()
+			if r.await("lost the NATS server", 2); s.Done() == s.Runs() {
+				t.Fatal("the sweep ended before the restart")
+			}
+			if name != "empty" {
+				options.StoreDir = r.store
+			}
+			queuetest.Start(t, options)
+			s.matchesLocal()
+			r.wantClean()
+		})
+	}
+}
+
+func TestAKilledSweepTakesUpWhatWorkersDidMeanwhile(t *testing.T) {
+	r, dir := newRig(t), t.TempDir()
+	kill := r.process(short, dir)
+	r.await("no workers", 1)
+	stop := r.work(Worker{Jobs: 1})
+	sweeptest.Await(t, func() bool { return len(must(filepath.Glob(filepath.Join(dir, "runs", "*.json")))) > 0 })
+	kill()
+	r.await("stop: ", 40)
+	stop()
+	r.dispatch(short, dir).matchesLocal() // with no worker left
+	r.wantClean()
+}
+
+func TestAResultThatArrivesTwiceCountsOnce(t *testing.T) {
+	r := newRig(t)
+	s := r.dispatch(short, t.TempDir())
+	r.await("no workers", 1)
+	c := r.connect()
+	jobs := must(c.js.Stream(t.Context(), jobStream))
+	first := must(jobs.GetMsg(t.Context(), 1))
+	must(c.js.Publish(t.Context(), first.Subject, first.Data))
+	last := must(jobs.GetMsg(t.Context(), 40)) // moved behind the copy, so that the sweep waits for both
+	if err := jobs.DeleteMsg(t.Context(), 40); err != nil {
+		t.Fatal(err)
+	}
+	must(c.js.Publish(t.Context(), last.Subject, last.Data))
+	must(c.js.Publish(t.Context(), resultsPrefix+s.ID(), []byte(`{"run": 40, "error": "no such run"}`)))
+	r.work(Worker{Jobs: 1})
+	if s.matchesLocal(); r.heard("run 0: stop") != 2 || s.Done() != 40 {
+		t.Errorf("run 0 was done %d times, and %d runs are counted", r.heard("run 0: stop"), s.Done())
+	}
+}
+
+func TestAWorkerRefusesBadJobs(t *testing.T) {
+	r := newRig(t)
+	c, rows := r.connect(), "1,a\n2,b\n"
+	private, _, _ := r.file("private.txt", "0 1\n"), must(c.stream(t.Context(), jobStream, jobPrefix+">")), r.work(Worker{Cache: 1000})
+	for k, bad := range []struct {
+		words, grid, content string
+		job                  job
+		run                  int
+	}{
+		{words: "has format 2", job: job{Format: 2}},
+		{words: "malformed", job: job{Format: 1, Grid: "../grid"}},
+		{words: "larger -cache", job: job{Format: 1, Bytes: 1001}},
+		{words: "names the path", grid: fmt.Sprintf("graph: %q", private)},
+		{words: "names the path", grid: fmt.Sprintf("vary: {data: [%q]}", private)},
+		{words: "names the path", grid: fmt.Sprintf("{graph: {kind: %q}, vary: {graph.keep: [1]}}", private)},
+		{words: "does not match its hash", grid: "data: " + nameOf([]byte(rows)), content: "1,a\n3,b\n", job: job{Format: 1, Bytes: 8}},
+		{words: "past its limit", grid: "data: " + nameOf([]byte(rows)), content: rows, job: job{Format: 1, Bytes: 7}},
+		{words: "past the limit", grid: "n: 1e9"},
+		{words: "no such run", grid: "seeds: 2", run: 2},
+	} {
+		d := &dispatcher{Client: c, id: fmt.Sprint("bad", k), grid: []byte(bad.grid)}
+		if bad.content != "" {
+			d.inputs = []sweep.Input{{Path: r.file("rows.csv", bad.content), Name: nameOf([]byte(rows))}}
+		}
+		if bad.job.Format = max(bad.job.Format, 1); bad.job.Grid == "" {
+			bad.job.Grid = nameOf(d.grid)
+		}
+		if err := d.supply(t.Context()); err != nil {
+			t.Fatal(err)
+		}
+		must(d.catchUp(t.Context()))
+		must(c.js.Publish(t.Context(), jobSubject(d.id, bad.run), must(json.Marshal(bad.job))))
+		wantWords(t, string(must(d.notices.Next()).Data()), bad.words)
+	}
+}
+
+func TestTheCacheIsBounded(t *testing.T) {
+	c := must(newCache(100))
+	defer c.close()
+	var first *entry
+	for k := range 2 * keptGrids {
+		e := c.reserve(job{Grid: fmt.Sprint(k), Bytes: 1})
+		if c.release(e); k == 0 {
+			if first = e; os.Mkdir(e.dir, 0o700) != nil {
+				t.Fatal("cannot make the entry's folder")
+			}
+		}
+	}
+	if _, err := os.Stat(first.dir); len(c.entries) != keptGrids || err == nil {
+		t.Errorf("%d grids are kept, and looking for the oldest one's folder gave %v", len(c.entries), err)
+	}
+	large := c.reserve(job{Grid: "large", Bytes: 100})
+	if c.reserve(job{Grid: "large", Bytes: 100}) != large || c.reserve(job{Grid: "other", Bytes: 1}) != nil || len(c.entries) != 1 {
+		t.Error("a grid in use is not shared, or was dropped, or the limit was passed")
+	}
+	c.release(large)
+	if c.release(large); c.reserve(job{Grid: "other", Bytes: 1}) == nil {
+		t.Error("an idle grid did not make room")
+	}
+}
+
+func TestAFullServerEndsTheSweepWithAMessage(t *testing.T) {
+	t.Parallel()
+	r := &rig{T: t}
+	r.access.URL = queuetest.Start(t, server.Options{JetStream: true, JetStreamMaxStore: 100_000, JetStreamMaxMemory: 100_000}).ClientURL()
+	s := r.dispatch(fmt.Sprintf("{n: 2, data: %q}", r.file("rows.csv", strings.Repeat("1,0,a\n0,1,b\n", 30_000))), t.TempDir())
+	wantWords(t, fmt.Sprint(<-s.ended), "check its storage")
+}
