@@ -22,17 +22,22 @@ func figure(name, measure string, series []report.Series) report.Figure {
 		Share: measure == metrics.Accuracy || measure == AttackLeaked,
 		LogY:  slices.Contains([]string{metrics.Distance, metrics.ConsensusError, metrics.ObjectiveGap, metrics.AverageGap, AttackRelativeError}, measure),
 	}
-	for _, s := range series { // a program's gap may be truly negative, which a log axis would hide
+	for k, s := range series {
+		if len(s.Y) == 0 { // it stays, so that a cell has one colour in every figure
+			series[k].Name += ": no value"
+		}
+		// A program's gap may be truly negative, which a log axis would hide.
 		f.LogY = f.LogY && !slices.ContainsFunc(s.Y, func(y float64) bool { return y < -1e-6 })
 	}
 	return f
 }
 
-func (r *Results) finalSection() report.Section {
-	section := report.Section{Heading: "Final values", Tables: []report.Table{r.table(mostRows)}}
-	if len(r.Cells) == 1 {
-		return section
+func (r *Results) finalSections() []report.Section {
+	table := report.Section{Heading: "Final values", Tables: []report.Table{r.table(mostRows)}}
+	if len(r.Cells) == 1 || r.Finished == 0 {
+		return []report.Section{table}
 	}
+	section := report.Section{Heading: "Cells compared"}
 	xs := r.lastAxisNumbers()
 	if xs == nil && len(r.Cells) > mostDots {
 		section.Text = fmt.Sprintf("The figures show the first %d of %d cells.", mostDots, len(r.Cells))
@@ -47,7 +52,7 @@ func (r *Results) finalSection() report.Section {
 	if r.differIn(Bytes) && len(r.Cells) <= mostDots {
 		section.Figures = append(section.Figures, r.communication())
 	}
-	return section
+	return []report.Section{table, section}
 }
 
 // lastAxisNumbers returns the values of the last axis if they can lie along a
@@ -69,7 +74,9 @@ func (r *Results) against(measure string, xs []float64) report.Figure {
 	for cells := range slices.Chunk(r.Cells, len(xs)) {
 		curve := report.Series{Name: cells[0].legend(0, last)}
 		for _, c := range slices.SortedFunc(slices.Values(cells), func(a, b Cell) int { return cmp.Compare(xs[a.index%len(xs)], xs[b.index%len(xs)]) }) {
-			addPoint(&curve, xs[c.index%len(xs)], c.stat(measure))
+			if stat, ok := c.Stats[measure]; ok {
+				addPoint(&curve, xs[c.index%len(xs)], stat)
+			}
 		}
 		series = append(series, curve)
 	}
@@ -141,12 +148,11 @@ func (s *Sweep) curveSections(ctx context.Context, r *Results) ([]report.Section
 		for _, metric := range metrics.All() {
 			var series []report.Series
 			for _, c := range group {
-				if curve, ok := curves[c.index][metric.Name]; ok {
-					curve.Name = strings.TrimSpace(c.legend(fixed, len(r.grid.axes)) + c.caveat())
-					series = append(series, curve)
-				}
+				curve := curves[c.index][metric.Name]
+				curve.Name = strings.TrimSpace(c.legend(fixed, len(r.grid.axes)) + c.caveat())
+				series = append(series, curve)
 			}
-			if series != nil {
+			if slices.ContainsFunc(series, func(s report.Series) bool { return len(s.Y) > 0 }) {
 				f := figure(metric.Name+suffix, metric.Name, series)
 				f.XLabel = "round"
 				section.Figures = append(section.Figures, f)

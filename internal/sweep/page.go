@@ -32,7 +32,7 @@ func (s *Sweep) page(ctx context.Context, r *Results) (report.Page, error) {
 	}
 	return report.Page{
 		Title: title, Lead: r.lead(), Warnings: r.Warnings,
-		Sections: slices.Concat([]report.Section{r.finalSection()}, curves, []report.Section{r.gridSection()}),
+		Sections: slices.Concat(r.finalSections(), curves, []report.Section{r.gridSection()}),
 	}, err
 }
 
@@ -132,13 +132,17 @@ func (c Cell) describe(name string) string {
 	return report.Number(stat.Mean) + " ± " + report.Number(half)
 }
 
-// legend names a cell in a figure by some of its values. A value that is a word
-// speaks for itself.
+// legend names a cell in a figure by those of some axes that tell cells apart. A
+// value that is a word speaks for itself.
 func (c Cell) legend(from, to int) string {
 	var words []string
 	for k, value := range c.values()[from:to] {
+		a := c.results.grid.axes[from+k]
+		if len(a.values) == 1 {
+			continue
+		}
 		if _, err := tree.Number(value); err == nil || value == "" || value == "none" || value == "true" || value == "false" {
-			value = c.results.grid.axes[from+k].name + "=" + cmp.Or(value, "(default)")
+			value = a.name + "=" + cmp.Or(value, "(default)")
 		}
 		words = append(words, tree.Brief(value))
 	}

@@ -104,6 +104,13 @@ func (r Record) Values() map[string]float64 {
 	}
 	values := map[string]float64{Messages: float64(r.Messages.Sent), Bytes: float64(r.Messages.Bytes), RoundsDone: float64(r.Rounds)}
 	maps.Copy(values, r.Metrics)
+	if a := r.Attack; a != nil {
+		for name, score := range map[string]*float64{AttackLeaked: a.Leaked, AttackRelativeError: a.RelativeError, AttackCosine: a.Cosine} {
+			if score != nil {
+				values[name] = *score
+			}
+		}
+	}
 	return values
 }
 

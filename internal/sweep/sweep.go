@@ -199,8 +199,8 @@ func (s *Sweep) ID() string {
 	return fmt.Sprintf("%x", hash[:10])
 }
 
-// Finish writes the tables and the report, once the folder has every run.
-func (s *Sweep) Finish(ctx context.Context) (*Results, error) {
+// Tabulate writes runs.csv and summary.csv, once the folder has every run.
+func (s *Sweep) Tabulate(ctx context.Context) (*Results, error) {
 	if s.Done() < s.Runs() {
 		return nil, errors.New("the sweep still lacks runs")
 	}
@@ -208,7 +208,13 @@ func (s *Sweep) Finish(ctx context.Context) (*Results, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(r.writeRuns(ctx), r.writeSummary()); err != nil {
+	return r, cmp.Or(r.writeRuns(ctx), r.writeSummary())
+}
+
+// Finish is [Sweep.Tabulate] followed by the report.
+func (s *Sweep) Finish(ctx context.Context) (*Results, error) {
+	r, err := s.Tabulate(ctx)
+	if err != nil {
 		return nil, err
 	}
 	page, err := s.page(ctx, r)
