@@ -38,6 +38,7 @@ type command struct {
 func commands() []command {
 	return []command{
 		runCommand,
+		auditCommand,
 		dashboardCommand,
 		sweepCommand,
 		workerCommand,

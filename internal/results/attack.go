@@ -38,9 +38,13 @@ func attackSection(r *sim.Result) report.Section {
 	return section
 }
 
+// Who names a kind of adversary in a sentence.
+func Who(adversary string) string {
+	return map[string]string{"eavesdropper": "an eavesdropper", "curious": "a curious coalition", "malicious": "a malicious agent"}[adversary]
+}
+
 func attackOutcome(a *metrics.Score) string {
-	who := map[string]string{"eavesdropper": "an eavesdropper", "curious": "curious agents", "malicious": "a malicious agent"}[a.Adversary]
-	text := fmt.Sprintf("The attack %s, by %s, ", a.Name, who)
+	text := fmt.Sprintf("The attack %s, by %s, ", a.Name, Who(a.Adversary))
 	switch {
 	case a.Victims == 0:
 		return text + "had no victim: its view covers no agent."

@@ -1,0 +1,198 @@
+// Package audit tries every attack that fits some scenarios, and says what leaked.
+//
+// [Prepare] checks the scenarios and lists the work, [Audit.Run] does it, and the
+// [Report] presents itself. An attack that fails proves nothing, so no verdict
+// calls a protocol private.
+package audit
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"strings"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/sotto/sotto/internal/tree"
+	"github.com/sotto/sotto/metrics"
+	"github.com/sotto/sotto/sim"
+)
+
+// Options says how to audit.
+type Options struct {
+	sim.Options
+	// Trials is the number of runs on each input of the membership test; 0 skips it.
+	Trials int
+	// Lenient reports a scenario that is refused as not tested, unless all are.
+	Lenient bool
+}
+
+// Audit is the work on some scenarios.
+type Audit struct {
+	options  Options
+	subjects []*subject
+	done     atomic.Int64
+}
+
+// subject is one scenario, with what comes of each attack on it.
+type subject struct {
+	scenario sim.Scenario // as given
+	filled   sim.Scenario
+	refusal  error
+	attempts []*attempt
+	bound    *Bound
+	warnings []string
+}
+
+type attempt struct {
+	adversary, attack string
+	summary           sim.Summary
+}
+
+// Prepare checks the scenarios, and finds the attacks that fit each.
+func Prepare(ctx context.Context, scenarios []sim.Scenario, options Options) (*Audit, error) {
+	options.Files = cmp.Or(options.Files, new(sim.Files))
+	a := &Audit{options: options}
+	for _, scenario := range scenarios {
+		s := &subject{scenario: scenario, filled: scenario}
+		if err := s.plan(ctx, options.Options); err != nil {
+			if s.refusal = err; !options.Lenient || ctx.Err() != nil {
+				return nil, s.blame(err)
+			}
+		}
+		a.subjects = append(a.subjects, s)
+	}
+	if !slices.ContainsFunc(a.subjects, func(s *subject) bool { return s.refusal == nil }) {
+		return nil, a.subjects[0].refusal
+	}
+	return a, nil
+}
+
+func (s *subject) blame(err error) error {
+	if err == nil || s.scenario.Protocol == "" {
+		return err
+	}
+	return fmt.Errorf("%s: %w", kindOf(s.scenario.Protocol), err)
+}
+
+// plan lists the attempts: the scenario's own attack if it names one, and otherwise all that fit.
+func (s *subject) plan(ctx context.Context, options sim.Options) error {
+	scenario := s.scenario
+	if scenario.Adversary == "" && scenario.Attack == "" {
+		scenario.Adversary = "eavesdropper"
+	}
+	plan, err := sim.Prepare(ctx, scenario, options)
+	if err != nil {
+		return err
+	}
+	start := plan.SoFar()
+	s.filled = start.Scenario
+	attacks := variants(plan.Attacks(), start)
+	if scenario.Attack != "" || len(attacks) == 0 {
+		attacks = []string{scenario.Attack}
+	}
+	for _, attack := range attacks {
+		s.attempts = append(s.attempts, &attempt{adversary: scenario.Adversary, attack: attack})
+	}
+	if name := start.Protocol; s.scenario.Adversary == "" && scenario.Attack == "" && (name == "dgd" || name == "consensus") {
+		scenario.Adversary = "malicious"
+		if plan, err := sim.Prepare(ctx, scenario, options); err == nil && slices.Contains(plan.Attacks(), "probe") {
+			s.attempts = append(s.attempts, &attempt{adversary: scenario.Adversary, attack: "probe"})
+		}
+	}
+	return ctx.Err()
+}
+
+// variants puts the naive attack first, and adds the ways to a row where the data allow them.
+func variants(fitting []string, start *sim.Result) (attacks []string) {
+	d := start.Data
+	for _, name := range fitting {
+		switch {
+		case name == "subtract":
+			attacks = slices.Insert(attacks, 0, name)
+		case name == "kkt" && d != nil && (start.Protocol == "madmm" || start.Protocol == "admm-pp"):
+			attacks = append(attacks, name, "kkt:row=true", "kkt:row=true,eta=known")
+		case name == "kkt" && d != nil:
+			attacks = append(attacks, name, "kkt:row=true")
+		case name != "invert" || d != nil && d.Rows-d.Holdout-d.Unused == start.Agents:
+			attacks = append(attacks, name)
+		}
+	}
+	return attacks
+}
+
+// Steps returns how many steps the audit has: each attempt, and each scenario's membership test.
+func (a *Audit) Steps() int {
+	steps := len(a.subjects)
+	for _, s := range a.subjects {
+		steps += len(s.attempts)
+	}
+	return steps
+}
+
+// Done returns how many of the steps are done. Any goroutine may call it.
+func (a *Audit) Done() int { return int(a.done.Load()) }
+
+// Run makes the attempts side by side, and then the membership tests.
+func (a *Audit) Run(ctx context.Context) (*Report, error) {
+	options, cores := a.options.Options, runtime.GOMAXPROCS(0)
+	options.Lanes = max(cores/(a.Steps()-len(a.subjects)), 1)
+	group, groupCtx := errgroup.WithContext(ctx)
+	group.SetLimit(cores)
+	for _, s := range a.subjects {
+		options.Every = s.filled.Rounds // only the last round is reported
+		for _, try := range s.attempts {
+			options := options
+			group.Go(func() error { defer a.done.Add(1); return s.blame(try.run(groupCtx, s.scenario, options)) })
+		}
+	}
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	for _, s := range a.subjects {
+		if a.test(ctx, s); ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		a.done.Add(1)
+	}
+	return a.report(), nil
+}
+
+func (try *attempt) run(ctx context.Context, scenario sim.Scenario, options sim.Options) error {
+	scenario.Adversary, scenario.Attack = try.adversary, try.attack
+	r, err := sim.Run(ctx, scenario, options)
+	if errors.Is(err, sim.ErrDiverged) {
+		r.Warnings, err = append(r.Warnings, err.Error()), nil
+	}
+	if err == nil {
+		try.summary, try.adversary = r.Summary, cmp.Or(try.adversary, kindOf(r.Scenario.Adversary))
+	}
+	return err
+}
+
+// test plays the membership game, if the subject claims an ε.
+func (a *Audit) test(ctx context.Context, s *subject) {
+	if s.refusal != nil || a.options.Trials == 0 {
+		return
+	}
+	if _, claims := s.attempts[0].summary.Metrics[metrics.PrivacyLoss]; !claims {
+		return
+	}
+	bound, err := newGame(s.filled, a.options.Options).play(ctx, a.options.Trials)
+	if err != nil {
+		s.warnings = append(s.warnings, "its ε was not tested, because the membership game failed: "+err.Error())
+		return
+	}
+	s.bound = &bound
+}
+
+// kindOf returns the kind of a part that is written kind:key=value, or as a map.
+func kindOf(part string) string {
+	node, _ := tree.Part(part) // it has been read before, or its error is reported
+	kind, _ := node.Get("kind")
+	return cmp.Or(kind.String(), strings.TrimSpace(part))
+}
