@@ -2,6 +2,7 @@ package adversary
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -21,8 +22,8 @@ func count(_ context.Context, v *View) (Guess, error) {
 	kappa, rate := updates(v)
 	sofar := 0.0
 	var clues []clue
-	for t, bit := range kappa {
-		switch bit {
+	for t := 0; t < len(kappa); t++ {
+		switch kappa[t] {
 		case 0:
 		case 1:
 			sofar++
@@ -32,7 +33,8 @@ func count(_ context.Context, v *View) (Guess, error) {
 				clues = append(clues, clue{guess.Gradients.At(t), r.At(t), v.Sent.At(t)})
 			}
 		default:
-			sofar += rate
+			missed, rounds := updatesInGap(v, t, clues, rate)
+			sofar, t = sofar+missed, t+rounds-1
 		}
 	}
 	guess.Secrets = map[string][]float64{"kappa": kappa[:max(len(kappa)-1, 0)]} // no payload follows the last round
@@ -45,6 +47,25 @@ func count(_ context.Context, v *View) (Guess, error) {
 	floats.AddScaled(guess.Gradients.Values, c, r.Values)
 	guess.Secrets["c"] = []float64{c}
 	return guess, nil
+}
+
+// updatesInGap returns how many updates fell in the unseen rounds from t on, and
+// how many rounds that covers. An agent that is cut off or asleep does not mix, so
+// it comes back a whole number of steps away. Failing that, the usual rate stands in.
+func updatesInGap(v *View, t int, clues []clue, rate float64) (updates float64, rounds int) {
+	if !v.Mixed.Known(t) || len(clues) == 0 {
+		return rate, 1
+	}
+	for rounds = 1; t+rounds < v.Len() && !v.Sent.Known(t+rounds); rounds++ {
+	}
+	if t+rounds < v.Len() {
+		moved := floats.SubTo(make([]float64, v.Dim), v.Sent.At(t+rounds), v.Mixed.At(t))
+		steps := balanceOut(moved, clues[len(clues)-1].lever)
+		if whole := math.Round(steps.value); steps.doubt < 0.5 && whole >= 0 && whole <= float64(rounds) {
+			return whole, rounds
+		}
+	}
+	return rate * float64(rounds), rounds
 }
 
 // fitRedrawn turns each clue's base r·R into the gradient, where c is drawn anew

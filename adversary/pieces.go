@@ -65,10 +65,16 @@ func fitPiece(points, gradients [][]float64, times []float64, dim int) *piece {
 		p.centre, p.slopes = append(p.centre, mean), append(p.slopes, make([]float64, dim))
 	}
 	weights, entries := ones(len(points)), largestEntries(gradients)
-	for range 4 { // a misplaced rise or a kink makes outliers
-		reweigh(weights, p.solve(features, gradients, weights, entries))
+	for pass := 0; ; pass++ { // a misplaced rise or a kink makes outliers
+		misfits := p.solve(features, gradients, weights, entries)
+		if pass == 4 || floats.Max(misfits) < 1e-4*norm(p.constant) {
+			break
+		}
+		reweigh(weights, misfits)
 	}
-	p.solve(features, gradients, weights, spread(0, dim, dim))
+	if len(entries) < dim {
+		p.solve(features, gradients, weights, spread(0, dim, dim))
+	}
 	return p
 }
 

@@ -48,9 +48,10 @@ type Record struct {
 	run         Public
 	victims     []int
 	cursors     []*network.Cursor
-	needed      []bool   // by sender
-	sent, mixed []Series // by victim
-	heard       []Series // by agent, when blind
+	needed      []bool    // by sender
+	sent, mixed []Series  // by victim
+	heard       []Series  // by agent, when blind
+	arrivals    *arrivals // nil without faults
 	exchanges   atomic.Int64
 
 	place, rows []int32 // of each sender in the capture; of a victim's senders
@@ -126,6 +127,9 @@ func (r *Record) Add(c *mailbox.Capture) bool {
 			r.keep(r.sent[k].At(row), i, r.payload(c, i))
 			r.keep(r.mixed[k].At(row), i, r.mix(c, w, i))
 		}
+	}
+	if r.arrivals != nil {
+		r.arrivals.remix(r, c, row)
 	}
 	for _, j := range c.Senders {
 		r.place[j] = 0

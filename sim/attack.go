@@ -88,7 +88,7 @@ func (p *Plan) warnOfAttack() {
 		p.warn("the adversary does not hear every agent, so " + t.attack.name + " may miss some weights: try -graph complete")
 	}
 	if p.linkFaults().Kinds() != 0 {
-		p.warn("the attack takes every payload to arrive whole and on time, so under faults its score understates what leaks")
+		p.warn("the attack makes no guess across a round that faults hid from it, and does not undo rounding, so its score may understate what leaks")
 	}
 	if t.attack.is.Forge != nil && p.mechanism == nil && p.epsilon != nil {
 		p.epsilon = nil

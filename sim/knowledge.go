@@ -108,7 +108,7 @@ func (w *watch) given() (names []string) {
 	for _, side := range []struct {
 		access adversary.Access
 		name   string
-	}{{adversary.Regulariser | adversary.OtherRows, "the regulariser"}, {adversary.OtherRows, "every row but one"}, {adversary.Penalty, "the penalty η"}} {
+	}{{adversary.Regulariser | adversary.OtherRows, "the regulariser"}, {adversary.OtherRows, "all rows but one"}, {adversary.Penalty, "η"}} {
 		if w.access&side.access != 0 {
 			names = append(names, side.name)
 		}

@@ -44,6 +44,7 @@ func (p *Plan) newWatch() *watch {
 		threat: t, plan: p, patience: cmp.Or(p.options.Patience, defaultPatience),
 		record: adversary.NewRecord(t.public, p.phases(), t.victims, t.access), truths: map[int]*truth{},
 	}
+	w.record.FollowFaults(p.linkFaults(), t.links)
 	for _, i := range t.victims {
 		w.truths[i] = newTruth(t.public.Rounds, t.public.Dim)
 	}

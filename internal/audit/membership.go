@@ -110,7 +110,7 @@ func (g *game) play(ctx context.Context, trials int) (Bound, error) {
 			return b, err
 		}
 	}
-	b.Measured, b.Ceiling = chooseTest(rehearsed, b.Delta).bound(counted, b.Delta), lowerBound(trials, 0, trials, b.Delta)
+	b.Measured, b.Ceiling = chooseTest(rehearsed, b.Delta).bound(counted, b.Delta), lowerBound(trials, 0, trials, b.Delta, confidence)
 	return b, nil
 }
 

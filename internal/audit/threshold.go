@@ -16,8 +16,8 @@ const confidence = 0.95
 // lowerBound turns a test's hits and false alarms, each out of so many trials,
 // into a lower bound on ε. An (ε, δ)-private mechanism has hit rate ≤ e^ε·alarm
 // rate + δ, and the rates are bounded by the method of Clopper and Pearson.
-func lowerBound(hits, alarms, trials int, delta float64) float64 {
-	const risk = (1 - confidence) / 2
+func lowerBound(hits, alarms, trials int, delta, confidence float64) float64 {
+	risk := (1 - confidence) / 2
 	if hits <= alarms {
 		return 0
 	}
@@ -39,7 +39,8 @@ type test struct {
 func (t test) scores(readings [][]float64) []float64 {
 	scores := make([]float64, len(readings))
 	for k, reading := range readings {
-		scores[k] = float64(2*t.accused-1) * t.statistic(reading)
+		// A likelihood ratio may be flat, and rounding must not order the scores there.
+		scores[k] = float64(2*t.accused-1) * float64(float32(t.statistic(reading)))
 	}
 	slices.Sort(scores)
 	return scores
@@ -47,7 +48,7 @@ func (t test) scores(readings [][]float64) []float64 {
 
 func (t test) bound(readings [2][][]float64, delta float64) float64 {
 	guilty, innocent := t.scores(readings[t.accused]), t.scores(readings[1-t.accused])
-	return lowerBound(above(guilty, t.threshold), above(innocent, t.threshold), len(guilty), delta)
+	return lowerBound(above(guilty, t.threshold), above(innocent, t.threshold), len(guilty), delta, confidence)
 }
 
 func above(sorted []float64, threshold float64) int {
@@ -58,19 +59,20 @@ func above(sorted []float64, threshold float64) int {
 // chooseTest returns the test that gives the highest bound on these readings.
 // Its threshold lies midway between an innocent score and the next guilty one.
 func chooseTest(readings [2][][]float64, delta float64) (best test) {
+	const wary = 0.9999 // a confidence so high that a lucky tail is not chosen
 	highest := -1.0
 	for _, s := range []statistic{gaussianRatio(readings), laplaceRatio(readings)} {
 		for accused := range 2 {
 			t := test{statistic: s, accused: accused}
 			guilty, innocent := t.scores(readings[accused]), t.scores(readings[1-accused])
-			for alarms := 0; alarms < len(innocent); alarms += 1 + alarms/4 {
-				t.threshold = innocent[len(innocent)-1-alarms]
-				hits := above(guilty, t.threshold)
+			for rank := 0; rank < len(innocent); rank += 1 + rank/8 {
+				t.threshold = innocent[len(innocent)-1-rank]
+				hits, alarms := above(guilty, t.threshold), above(innocent, t.threshold)
 				if hits > 0 {
 					t.threshold = (t.threshold + guilty[len(guilty)-hits]) / 2
 				}
 				// Where no test gives a bound, the one that best tells the inputs apart may on more trials.
-				if merit := lowerBound(hits, alarms, len(guilty), delta) + 1e-6*float64(hits-alarms); merit > highest {
+				if merit := lowerBound(hits, alarms, len(guilty), delta, wary) + 1e-6*float64(hits-alarms); merit > highest {
 					best, highest = t, merit
 				}
 			}

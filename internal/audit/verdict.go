@@ -67,7 +67,7 @@ func judge(s *metrics.Score) (Outcome, string) {
 	case s.Leaked == nil:
 		return NotBroken, who + " does not recover the weights"
 	case share(s.Cosine) > 0.9:
-		return NotBroken, fmt.Sprintf("%s, though its guesses point the right way (cosine %.2f)", gradients, *s.Cosine)
+		return NotBroken, fmt.Sprintf("%s, though with a cosine of %.2f", gradients, *s.Cosine)
 	}
 	return NotBroken, gradients
 }

@@ -46,8 +46,8 @@ func lines() (all []line) {
 	const probed, penalties = "-graph complete -weights random -n ", ":eta=0.6..1,eta-growth=1.01..1.05"
 	return append(all, []line{
 		{"consensus", "probe:signal=lou", probed + "6", "weights"},
-		{"dgd", "probe:signal=lou", probed + "6 -rounds 110000", "weights"},
-		{"dgd", "probe:signal=lou", probed + "10 -rounds 110000", "weights"},
+		{"dgd", "probe:signal=lou", probed + "6 -rounds 110000 -problem quadratic:dim=1", "weights"},
+		{"dgd", "probe:signal=lou", probed + "10 -rounds 110000 -problem quadratic:dim=1", "weights"},
 		{"dgd", "probe", probed + "10", "weights"},
 		{"dgd", "probe", probed + "10 -problem logistic", "weights"},
 		{"dgd", "probe", probed + "20 -problem logistic", "weights"},

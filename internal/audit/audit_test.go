@@ -1,0 +1,102 @@
+package audit
+
+import (
+	"encoding/json"
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"go.uber.org/goleak"
+
+	"github.com/sotto/sotto/internal/report/reporttest"
+	"github.com/sotto/sotto/sim"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+func audit(t *testing.T, options Options, scenarios ...sim.Scenario) *Report {
+	t.Helper()
+	a, err := Prepare(t.Context(), scenarios, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	r, err := a.Run(t.Context())
+	if err != nil || a.Done() != a.Steps() {
+		t.Fatalf("%v, after %d of %d steps", err, a.Done(), a.Steps())
+	}
+	return r
+}
+
+func TestVerdicts(t *testing.T) {
+	for _, c := range []struct {
+		scenario       sim.Scenario
+		attacks, words string
+	}{
+		{sim.Scenario{Protocol: "async-hetero"}, "subtract count", "Broken: with count, an eavesdropper recovers 99"},
+		{sim.Scenario{Protocol: "async-hetero", Attack: "subtract"}, "subtract", "with subtract"},
+		{sim.Scenario{Protocol: "dgd", Graph: "ring", DP: "gaussian"}, "subtract", "Not broken by these attacks"},
+		{sim.Scenario{Protocol: "dgd", Graph: "ring", Problem: "logistic:rows=1"}, "subtract invert", "given the regulariser, recovers a row"},
+		{sim.Scenario{Protocol: "extra", Mask: "zero-sum"}, "subtract", "Partly broken: with subtract, an eavesdropper recovers 0% of the gradients to within 1%, but 100% of the differences"},
+		{sim.Scenario{Protocol: "consensus", Graph: "complete", Weights: "random"}, "none probe", "a malicious agent recovers the weights"},
+		{sim.Scenario{Protocol: "pushsum"}, "none", "Not tested: no attack here fits"},
+		{sim.Scenario{Protocol: "dgd", Adversary: "eavesdropper:share=0"}, "subtract", "Not tested: the adversary's view covers no agent"},
+	} {
+		c.scenario.N, c.scenario.Rounds = 6, 200
+		r := audit(t, Options{}, c.scenario)
+		var attacks []string
+		for _, row := range r.Rows {
+			attacks = append(attacks, row.Attack)
+		}
+		if strings.Join(attacks, " ") != c.attacks || !strings.Contains(r.Subjects[0].Verdict, c.words) {
+			t.Errorf("%+v: tried %v, and said %q", c.scenario, attacks, r.Subjects[0].Verdict)
+		}
+	}
+}
+
+func TestARefusalEndsTheAuditUnlessItIsLenient(t *testing.T) {
+	scenarios := []sim.Scenario{{Protocol: "dgd", N: 4, Rounds: 9, DP: "laplace"}, {Protocol: "admm", DP: "laplace"}}
+	if _, err := Prepare(t.Context(), scenarios, Options{}); !errors.Is(err, sim.ErrInput) {
+		t.Errorf("got %v, want bad input", err)
+	}
+	if _, err := Prepare(t.Context(), scenarios[1:], Options{Lenient: true}); !errors.Is(err, sim.ErrInput) {
+		t.Errorf("with nothing left to audit, got %v", err)
+	}
+	if r := audit(t, Options{Lenient: true}, scenarios...); r.Subjects[1].Outcome != NotTested || !strings.Contains(r.Subjects[1].Verdict, "no gradient to add noise to") {
+		t.Errorf("got %+v", r.Subjects[1])
+	}
+}
+
+func TestTheStandardComparisonIsSavedWhole(t *testing.T) {
+	scenarios := Papers(true)
+	for k := range scenarios {
+		scenarios[k].N, scenarios[k].Rounds = 4, 12
+		if k != 1 && k < 16 { // one membership game of a first-order protocol is enough here
+			scenarios[k].Tolerance = 1e-9
+		}
+	}
+	r, dir := audit(t, Options{Trials: 20}, scenarios...), t.TempDir()
+	var text strings.Builder
+	if err := errors.Join(r.Save(dir), r.WriteText(&text)); err != nil {
+		t.Fatal(err)
+	}
+	read := func(name string) string {
+		content, err := os.ReadFile(filepath.Join(dir, name))
+		if err != nil {
+			t.Fatal(err)
+		}
+		return string(content)
+	}
+	var saved Report
+	if err := json.Unmarshal([]byte(read("audit.json")), &saved); err != nil || len(saved.Subjects) != len(scenarios) || len(saved.Membership) != 5 {
+		t.Errorf("audit.json has %d subjects and %d bounds: %v", len(saved.Subjects), len(saved.Membership), err)
+	}
+	if lines := strings.Count(read("audit.csv"), "\n"); lines != len(r.Rows)+1 || strings.Count(read("membership.csv"), "\n") != 6 {
+		t.Errorf("audit.csv has %d lines for %d rows, or membership.csv is short", lines, len(r.Rows))
+	}
+	if strings.Contains(strings.ToLower(text.String()), "private") {
+		t.Errorf("something is called private:\n%s", &text)
+	}
+	reporttest.Check(t, filepath.Join(dir, "report.html"))
+}
