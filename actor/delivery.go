@@ -22,38 +22,39 @@ type Delivery struct {
 	// Crash is set when a machine fails.
 	Crash *Crash
 
-	applying *Tick // the tick of the call in progress
+	applying bool
+	round    int // of the call in progress
 }
 
 // Apply hands the delivery to a machine on the calling goroutine.
 func (d *Delivery) Apply(m Machine) {
+	d.applying, d.round = true, d.Tick.Round
 	if d.In != nil {
-		d.applying = &d.Tick
 		m.Receive(d.Tick, d.In)
 	}
-	d.applying = &d.Next
+	d.round = d.Next.Round
 	if d.Probe != nil {
 		d.Probe(d.Agent, d.Next)
 	}
 	if d.Out != nil {
 		m.Send(d.Next, d.Out)
 	}
-	d.applying = nil
+	d.applying = false
 }
 
 // Catch, when deferred on a goroutine that calls [Delivery.Apply], records a
 // machine's panic or [runtime.Goexit] in Crash, while its stack still stands.
 // Any other panic goes on.
 func (d *Delivery) Catch() {
-	if d == nil || d.applying == nil {
+	if !d.applying {
 		return
 	}
 	cause := "it called runtime.Goexit"
 	if value := recover(); value != nil {
 		cause = fmt.Sprint(value)
 	}
-	d.Crash = &Crash{Agent: d.Agent, Round: d.applying.Round, Cause: cause, Stack: string(debug.Stack())}
-	d.applying = nil
+	d.Crash = &Crash{Agent: d.Agent, Round: d.round, Cause: cause, Stack: string(debug.Stack())}
+	d.applying = false
 }
 
 // Crash is the error of a machine that panicked.

@@ -9,8 +9,14 @@ type Tick struct {
 	Round int     // t, from 0
 	Phase int     // the exchange within the round, from 0
 	Step  float64 // the shared step α(t)
-	Kappa bool    // whether t is one of the agent's private update times κ_i(r)
-	Sigma bool    // the agent's private switch σ_i(t)
+	Private
+}
+
+// Private is what only the agent knows of a round. It is a struct of its own
+// because the compiler keeps a [Tick] in registers only up to four fields.
+type Private struct {
+	Kappa bool // whether t is one of the agent's update times κ_i(r)
+	Sigma bool // the agent's switch σ_i(t)
 }
 
 // Machine is one agent's part in a protocol. It has no goroutine, clock or I/O.

@@ -6,30 +6,30 @@ import (
 )
 
 // A slab of up to this many numbers fits a core's cache. One sequential copy
-// then costs less than fetching its rows one by one from the other cores.
+// each way then costs less than trading its rows one by one with the other cores.
 const cachedSlab = 16 << 10
 
 // Port is one lane's access to the post, for a range of agents. In every
 // exchange the lane calls Open, then Inbox and Outbox once for each agent, and
 // then Seal. Different ports may be used at once.
 type Port struct {
-	post       *Post
-	first, end int
-	view       View
-	out        []float64      // where the next payloads go
-	cached     []float64      // a private copy of the slab, or nil
-	faulty     network.Matrix // one agent's row, as the faults leave it
-	counts     Counts
-	billed     int64    // messages whose bytes are counted
-	_          [64]byte // keeps other lanes' ports off this one's cache lines
+	post           *Post
+	first, end     int
+	view           View
+	out            []float64      // where the next payloads go
+	cached, staged []float64      // private stand-ins for the slabs read and written, or nil
+	faulty         network.Matrix // one agent's row, as the faults leave it
+	counts         Counts
+	billed         int64    // messages whose bytes are counted
+	_              [64]byte // keeps other lanes' ports off this one's cache lines
 }
 
 // Port returns the port of the agents from first up to end.
 func (p *Post) Port(first, end int) *Port {
-	port := &Port{post: p, first: first, end: end, view: View{width: p.width, agents: p.agents}}
+	port := &Port{post: p, first: first, end: end, view: View{width: p.width, agents: p.agents, end: end, mixed: make([]float64, mixAhead)}}
 	const fewestAgents = 64 // that repay the copy
 	if size, own := p.agents*p.width, end-first; p.faults == nil && size <= cachedSlab && own >= fewestAgents && own < p.agents {
-		port.cached = make([]float64, size)
+		port.cached, port.staged = make([]float64, size), make([]float64, size)
 	}
 	if p.faults != nil {
 		port.faulty = network.Matrix{Start: make([]int32, 2), Self: make([]float64, 1)}
@@ -42,8 +42,11 @@ func (p *Post) Port(first, end int) *Port {
 func (port *Port) Open() {
 	p, v := port.post, &port.view
 	port.out = p.slab(p.exchange + 1)
+	if port.staged != nil {
+		port.out = port.staged
+	}
 	if p.exchange >= 0 {
-		v.matrix, v.heard = p.matrix, p.slab(p.exchange)
+		v.matrix, v.heard, v.mixedTo = p.matrix, p.slab(p.exchange), 0
 		if port.cached != nil {
 			copy(port.cached, v.heard)
 			v.heard = port.cached
@@ -57,7 +60,7 @@ func (port *Port) Open() {
 
 // Inbox returns what the agent hears in this exchange, or nil if it is asleep.
 func (port *Port) Inbox(agent int) *View {
-	port.view.agent, port.view.row = agent, agent
+	port.view.agent = agent
 	if port.post.faults != nil {
 		return port.faultyInbox(agent)
 	}
@@ -91,5 +94,8 @@ func (port *Port) Seal() float64 {
 	port.counts.Bytes += (port.counts.Sent - port.billed) * p.faults.size(p.exchange, p.width)
 	port.billed = port.counts.Sent
 	written := port.out[port.first*p.width : port.end*p.width]
+	if port.staged != nil {
+		copy(p.slab(p.exchange + 1)[port.first*p.width:], written)
+	}
 	return kernel.Dot(written, written)
 }

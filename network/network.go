@@ -30,7 +30,7 @@ func New(frames []*Graph, keep float64, rule Rule, seed uint64) *Network {
 		return n
 	}
 	for _, g := range frames {
-		m := &Matrix{g.start, g.from, make([]float64, g.Arcs()), make([]float64, g.Agents())}
+		m := &Matrix{Start: g.start, From: g.from, Weight: make([]float64, g.Arcs()), Self: make([]float64, g.Agents())}
 		rule.weigh(m, n.key.Named("weights"))
 		n.matrices = append(n.matrices, m)
 	}
@@ -109,7 +109,7 @@ func (n *Network) Cursor() *Cursor {
 	c := &Cursor{network: n}
 	if n.matrices == nil {
 		agents, arcs := n.union.Agents(), n.union.Arcs()
-		c.drawn = Matrix{make([]int32, agents+1), make([]int32, arcs), make([]float64, arcs), make([]float64, agents)}
+		c.drawn = Matrix{Start: make([]int32, agents+1), From: make([]int32, arcs), Weight: make([]float64, arcs), Self: make([]float64, agents)}
 	}
 	return c
 }

@@ -2,6 +2,7 @@ package network
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sotto/sotto/internal/random"
 )
@@ -12,6 +13,8 @@ import (
 type Matrix struct {
 	Start, From  []int32
 	Weight, Self []float64
+	// Uniform is the weight of every link if they all have the same, and otherwise 0.
+	Uniform float64
 }
 
 // Row returns the agents that i hears, in ascending order, and their weights.
@@ -68,6 +71,10 @@ func (rule Rule) weigh(m *Matrix, key random.Key) {
 		for k := range m.Weight {
 			m.Weight[k] = 1
 		}
+	}
+	m.Uniform = 0
+	if len(m.Weight) > 0 && !slices.ContainsFunc(m.Weight, func(w float64) bool { return w != m.Weight[0] }) {
+		m.Uniform = m.Weight[0]
 	}
 }
 

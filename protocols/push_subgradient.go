@@ -2,7 +2,6 @@ package protocols
 
 import (
 	"github.com/sotto/sotto/actor"
-	"github.com/sotto/sotto/internal/kernel"
 	"github.com/sotto/sotto/mailbox"
 )
 
@@ -23,6 +22,6 @@ func (m *pushSubgradient) Send(_ actor.Tick, payload []float64) { copy(payload, 
 func (m *pushSubgradient) Receive(t actor.Tick, in *mailbox.View) {
 	m.subgradient(t)
 	in.Mix(m.xy)
-	kernel.Axpy(m.xy[:len(m.g)], -t.Step, m.g)
+	m.step(m.xy, t.Step)
 	m.divide()
 }

@@ -2,7 +2,6 @@ package protocols
 
 import (
 	"github.com/sotto/sotto/actor"
-	"github.com/sotto/sotto/internal/kernel"
 	"github.com/sotto/sotto/mailbox"
 )
 
@@ -22,14 +21,13 @@ type pushSumHetero struct{ descent }
 // Send writes (x − α σ g, y).
 func (m *pushSumHetero) Send(t actor.Tick, payload []float64) {
 	m.subgradient(t)
-	copy(payload, m.xy)
-	kernel.Axpy(payload[:len(m.g)], -t.Step*sigma(t), m.g)
+	m.step(payload, t.Step*sigma(t))
 }
 
 // Receive is x_i ← Σ w_ij (x_j − α σ_j g_j) − α (1 − σ_i) g_i and y_i ← Σ w_ij y_j.
 func (m *pushSumHetero) Receive(t actor.Tick, in *mailbox.View) {
 	in.Mix(m.xy)
-	kernel.Axpy(m.xy[:len(m.g)], -t.Step*(1-sigma(t)), m.g)
+	m.step(m.xy, t.Step*(1-sigma(t)))
 	m.divide()
 }
 

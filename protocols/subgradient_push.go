@@ -2,7 +2,6 @@ package protocols
 
 import (
 	"github.com/sotto/sotto/actor"
-	"github.com/sotto/sotto/internal/kernel"
 	"github.com/sotto/sotto/mailbox"
 	"github.com/sotto/sotto/problem"
 )
@@ -34,8 +33,21 @@ func newDescent(a Agent) descent {
 // subgradient sets g to g_i(z), and adds z to the time average.
 func (m *descent) subgradient(t actor.Tick) {
 	m.f.Gradient(t.Round, m.z, m.g)
-	kernel.Axpy(m.weighted, t.Step, m.z)
+	weighted := m.weighted[:len(m.z)]
+	for k, z := range m.z {
+		weighted[k] += t.Step * z
+	}
 	m.steps += t.Step
+}
+
+// step writes (x − size·g, y) to dst, which may be the state itself.
+func (m *descent) step(dst []float64, size float64) {
+	g := m.g
+	dst[len(g)] = m.xy[len(g)]
+	x, dst := m.xy[:len(g)], dst[:len(g)]
+	for k := range g {
+		dst[k] = x[k] - size*g[k]
+	}
 }
 
 // Average is the α-weighted time average of z in Theorem 1.
@@ -55,8 +67,7 @@ type subgradientPush struct{ descent }
 // Send writes (x − α g, y).
 func (m *subgradientPush) Send(t actor.Tick, payload []float64) {
 	m.subgradient(t)
-	copy(payload, m.xy)
-	kernel.Axpy(payload[:len(m.g)], -t.Step, m.g)
+	m.step(payload, t.Step)
 }
 
 // Receive is x_i ← Σ w_ij (x_j − α g_j) and y_i ← Σ w_ij y_j.

@@ -83,8 +83,8 @@ func TestTicksCarryTheSchedulesThroughEveryPhase(t *testing.T) {
 		c.Rounds, c.Engine, c.Step = 2, engine, scheduler.Step{A: 1, B: 1, P: 1}
 		c.Kappa, c.Sigma = scheduler.Periodic{1, 1, 2}, scheduler.Pattern{{true}, {true}, {false, true}}
 		want := []actor.Tick{
-			{Round: 0, Phase: 0, Step: 1, Kappa: true}, {Round: 0, Phase: 1, Step: 1, Kappa: true},
-			{Round: 1, Phase: 0, Step: 0.5, Sigma: true}, {Round: 1, Phase: 1, Step: 0.5, Sigma: true},
+			{Round: 0, Phase: 0, Step: 1, Private: actor.Private{Kappa: true}}, {Round: 0, Phase: 1, Step: 1, Private: actor.Private{Kappa: true}},
+			{Round: 1, Phase: 0, Step: 0.5, Private: actor.Private{Sigma: true}}, {Round: 1, Phase: 1, Step: 0.5, Private: actor.Private{Sigma: true}},
 		}
 		if err := scheduler.Run(t.Context(), c); err != nil || !slices.Equal(got, want) {
 			t.Errorf("engine %d: %v, with ticks %+v", engine, err, got)

@@ -16,3 +16,14 @@ func axpyAVX2(y *float64, a float64, x *float64, n int)
 
 //go:noescape
 func dotAVX2(x, y *float64, n int) float64
+
+// mixNarrowAVX2 needs a width of 4 to 6.
+//
+//go:noescape
+func mixNarrowAVX2(dst, own *float64, width int, w *Rows, slab *float64)
+
+// prefetch asks for both ends of some rows of a slab. Asked for together, they
+// arrive together, rather than one miss after another.
+//
+//go:noescape
+func prefetch(slab *float64, width int, from *int32, count int)

@@ -71,3 +71,34 @@ func TestAxpyAndDotAtEveryLength(t *testing.T) {
 		}
 	}
 }
+
+func TestMixRowsAgreesWithThePortableKernel(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 6))
+	for width := 1; width < 20; width++ {
+		for _, uniform := range []float64{0, 0.25} {
+			rows := []int{7, coldSlab/width + 1}[width%2]
+			w := Rows{Start: []int32{3}, From: make([]int32, 3), Uniform: uniform}
+			for _, degree := range append(r.Perm(20), 0) {
+				for range degree {
+					w.From = append(w.From, r.Int32N(int32(rows)))
+				}
+				w.Start = append(w.Start, int32(len(w.From)))
+			}
+			w.Self, _ = fenced(normals(r, len(w.Start)-1))
+			if w.Weight, _ = fenced(normals(r, len(w.From))); uniform != 0 {
+				w.Weight = slices.Repeat([]float64{uniform}, len(w.From))
+			}
+			slab, _ := fenced(normals(r, rows*width))
+			own, _ := fenced(normals(r, len(w.Self)*width))
+			got, intact := fenced(normals(r, len(own)))
+			want := make([]float64, len(own))
+			for i, self := range w.Self {
+				lo, hi := w.Start[i], w.Start[i+1]
+				mixPortable(want[i*width:][:width], own[i*width:], self, slab, w.From[lo:hi], w.Weight[lo:hi])
+			}
+			if MixRows(got, own, width, &w, slab); !floats.EqualApprox(got, want, 1e-13) || !intact() {
+				t.Fatalf("width %d, uniform %v: got %v, want %v", width, uniform, got, want)
+			}
+		}
+	}
+}
