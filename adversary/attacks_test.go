@@ -123,6 +123,8 @@ func TestCount(t *testing.T) {
 	check(t, map[string]want{
 		keys + "quadratic":                                              {"leaked": above(0.99), "kappa": below(0), "c": below(1e-9)},
 		keys + "logistic":                                               {"leaked": above(0.99), "kappa": below(0), "c": below(0.01)},
+		keys + "logistic:rows=1,dim=60":                                 {"leaked": above(0.99)},
+		keys + "least-absolute:dim=12":                                  {"leaked": above(0.99)},
 		keys + "logistic:dim=60":                                        {"leaked": above(0.99)},
 		keys + "least-absolute":                                         {"leaked": above(0.99), "c": below(1e-9)},
 		keys + "quadratic constraint=ball:radius=20":                    {"leaked": above(0.99)},
@@ -151,6 +153,7 @@ func TestBalance(t *testing.T) {
 		keys + " problem=quadratic":                             {"leaked": above(0.99), "coupling": below(1e-6), "point": below(1e-6)},
 		keys + " problem=logistic":                              {"leaked": above(0.98), "coupling": below(0.01)},
 		keys + " problem=least-absolute":                        {"leaked": above(0.98)},
+		keys + " problem=logistic:rows=1,dim=200":               {"leaked": above(0.98), "coupling": below(1e-6)},
 		keys + ":fit=false problem=logistic":                    {"leaked": {0.3, 0.95}},
 		keys + " problem=logistic dp=gaussian:clip=100,sigma=1": none,
 		keys + ":fit=false problem=logistic protocol=state-decomposition:redraw=true rounds=1000": {"leaked": below(0.02), "mean": below(0.01)},

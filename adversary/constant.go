@@ -38,32 +38,49 @@ type fitter func(clues []clue) estimate
 // leverage and late ones the simpler gradient. It returns the surest estimate,
 // and the way to it.
 func fitConstant(clues []clue) (estimate, fitter) {
-	best, way := fitBetweenKinks(clues), fitter(fitBetweenKinks)
+	ways := []fitter{func(clues []clue) estimate { return fitMoves(clues) }, fitOneRow}
 	for first := len(clues) / 2; ; first /= 4 {
-		stretch := func(clues []clue) estimate {
-			return fitSmooth(clues[first:min(len(clues), max(6*first, first+80))])
-		}
-		if e := stretch(clues); e.doubt < best.doubt {
-			best, way = e, stretch
-		}
+		end := min(len(clues), max(6*first, first+80))
+		ways = append(ways, func(clues []clue) estimate { return fitSmooth(clues[first:end]) })
 		if first < 4 {
-			return best, way
+			break
 		}
 	}
+	best, surest := noEstimate, ways[0]
+	for _, way := range ways {
+		if e := way(clues); e.doubt < best.doubt {
+			best, surest = e, way
+		}
+	}
+	return best, surest
 }
 
-// fitBetweenKinks suits a piecewise linear loss. Unless it crosses a kink, the
+// fitOneRow is exact for any loss on one row. The gradient then moves along the
+// ridge's direction and the row, which lies in the span of any one clue.
+func fitOneRow(clues []clue) estimate {
+	if len(clues) == 0 {
+		return noEstimate
+	}
+	end := clues[len(clues)-1]
+	return fitMoves(clues, end.base, end.lever, end.point)
+}
+
+// fitMoves suits a piecewise linear loss. Unless it crosses a kink, the
 // gradient then moves from one clue to the next by a multiple of the point's
-// move, which is the ridge's. The moves that fit that best give k exactly.
-func fitBetweenKinks(clues []clue) estimate {
-	if len(clues) < fewestClues || len(clues[0].base) < 3 { // in fewer dimensions anything fits
+// move, which is the ridge's, and along any directions that are allowed besides.
+// The moves that fit that best give k exactly.
+func fitMoves(clues []clue, allowed ...[]float64) estimate {
+	if len(clues) < fewestClues || len(clues[0].base) < 3+len(allowed) { // in fewer dimensions anything fits
 		return noEstimate
 	}
 	move := func(to, from []float64) []float64 { return floats.SubTo(make([]float64, len(to)), to, from) }
 	var each []estimate
 	for _, k := range spread(1, len(clues), mostClues) {
-		now, last, ridge := clues[k], clues[k-1], span{}
+		now, last, ridge := clues[k], clues[k-1], span{tolerance: 1e-10}
 		ridge.add(move(now.point, last.point))
+		for _, direction := range allowed {
+			ridge.add(slices.Clone(direction))
+		}
 		base, lever := move(now.base, last.base), move(now.lever, last.lever)
 		ridge.strip(base)
 		ridge.strip(lever)

@@ -144,9 +144,9 @@ func (a *Audit) Run(ctx context.Context) (*Report, error) {
 	group, groupCtx := errgroup.WithContext(ctx)
 	group.SetLimit(cores)
 	for _, s := range a.subjects {
-		options.Every = s.filled.Rounds // only the last round is reported
+		options := options
+		options.Every = cmp.Or(options.Every, s.filled.Rounds) // only the last round is reported
 		for _, try := range s.attempts {
-			options := options
 			group.Go(func() error { defer a.done.Add(1); return s.blame(try.run(groupCtx, s.scenario, options)) })
 		}
 	}

@@ -35,7 +35,7 @@ func TestVerdicts(t *testing.T) {
 		attacks, words string
 	}{
 		{sim.Scenario{Protocol: "async-hetero"}, "subtract count", "Broken: with count, an eavesdropper recovers 99"},
-		{sim.Scenario{Protocol: "async-hetero", Attack: "subtract"}, "subtract", "with subtract"},
+		{sim.Scenario{Protocol: "async-hetero", Attack: "subtract"}, "subtract", "of the gradients"},
 		{sim.Scenario{Protocol: "dgd", Graph: "ring", DP: "gaussian"}, "subtract", "Not broken by these attacks"},
 		{sim.Scenario{Protocol: "dgd", Graph: "ring", Problem: "logistic:rows=1"}, "subtract invert", "given the regulariser, recovers a row"},
 		{sim.Scenario{Protocol: "extra", Mask: "zero-sum"}, "subtract", "Partly broken: with subtract, an eavesdropper recovers 0% of the gradients to within 1%, but 100% of the differences"},

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"math"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -19,7 +18,7 @@ import (
 const (
 	caveat = "An attack that fails proves nothing: a stronger one may succeed. Only an ε is a guarantee."
 	legend = "Leaked is the share of the victims' gradients recovered to within 1%, error the median relative error, and distance that of the estimates from the optimum."
-	rules  = "Each mechanism plays a short game on two agents, with one agent's objective or row swapped. The measured ε is a lower bound at 95% confidence; the claimed ε is the upper bound for the runs of that game."
+	rules  = "Each mechanism plays a short game on two agents, with one agent's objective or row swapped. The measured ε is a lower bound at 95% confidence; the claimed ε is the upper bound for the runs of that game. A claim above what the trials could show is not tested."
 )
 
 var (
@@ -64,7 +63,7 @@ func (r *Report) WriteText(w io.Writer) error {
 		line(s.Name, s.Verdict)
 	}
 	if len(r.Membership) > 0 {
-		line("\nMembership. " + strings.Replace(rules, ". ", ".\n", 1) + "\n")
+		line("\nMembership. " + strings.ReplaceAll(rules, ". ", ".\n") + "\n")
 		line(boundHeader...)
 	}
 	for _, b := range r.Membership {
@@ -107,10 +106,10 @@ var marks = map[Outcome]report.Verdict{Broken: report.Bad, PartlyBroken: report.
 
 // Page returns the audit as a report.
 func (r *Report) Page() report.Page {
-	verdicts, attacks := report.Table{Header: []string{"protocol", "verdict"}}, report.Table{Header: rowHeader}
+	verdicts, attacks := report.Table{Header: []string{"protocol", "verdict", "evidence"}}, report.Table{Header: rowHeader}
 	var scenarios []string
 	for _, s := range r.Subjects {
-		verdicts.Rows = append(verdicts.Rows, []report.Cell{{Text: s.Name}, {Text: s.Verdict, Verdict: marks[s.Outcome]}})
+		verdicts.Rows = append(verdicts.Rows, []report.Cell{{Text: s.Name}, {Text: string(s.Outcome), Verdict: marks[s.Outcome]}, {Text: s.reason}})
 		scenarios = append(scenarios, "# "+s.Name+"\n"+results.ScenarioSection(s.scenario).Code)
 	}
 	for _, row := range r.Rows {
@@ -126,6 +125,7 @@ func (r *Report) Page() report.Page {
 		bounds := report.Table{Header: boundHeader}
 		for _, b := range r.Membership {
 			cells := report.Cells(b.cells()...)
+			cells[len(cells)-1].Text, _, _ = strings.Cut(strings.ToLower(b.Verdict), ":")
 			if cells[len(cells)-1].Verdict = report.Neutral; b.refutes() {
 				cells[len(cells)-1].Verdict = report.Bad
 			}
@@ -148,42 +148,4 @@ func (r *Report) lead() string {
 		}
 	}
 	return fmt.Sprintf("Of %d scenarios: %s. %s", len(r.Subjects), strings.Join(counts, ", "), caveat)
-}
-
-// figures returns the share leaked by protocol, over the attacks that have no side knowledge.
-func (r *Report) figures() []report.Figure {
-	f := report.Figure{
-		Name: "leaked", Title: "Share of the gradients leaked", YLabel: "gradients recovered to within 1%", Share: true,
-		Caption: "The naive attack is subtract. The strongest is the best of those tried that are handed no side knowledge.",
-	}
-	bar := func(protocol, series string, value float64) {
-		if !slices.Contains(f.Categories, protocol) {
-			f.Categories = append(f.Categories, protocol)
-		}
-		k := slices.IndexFunc(f.Series, func(s report.Series) bool { return s.Name == series })
-		if k < 0 {
-			k, f.Series = len(f.Series), append(f.Series, report.Series{Name: series, Y: slices.Repeat([]float64{math.NaN()}, len(r.Subjects))})
-		}
-		if y := &f.Series[k].Y[slices.Index(f.Categories, protocol)]; !(*y > value) {
-			*y = value
-		}
-	}
-	for _, s := range r.Subjects {
-		for _, row := range r.Rows {
-			if row.Subject != s.Name || row.Leaked == nil || len(row.Score.Given) > 0 {
-				continue
-			}
-			if row.Attack == "subtract" && s.defence == "" {
-				bar(s.protocol, "naive attack", *row.Leaked)
-			}
-			bar(s.protocol, "strongest attack"+strings.Replace(s.defence, " + ", ", under ", 1), *row.Leaked)
-		}
-	}
-	for k := range f.Series {
-		f.Series[k].Y = f.Series[k].Y[:len(f.Categories)]
-	}
-	if f.Series == nil {
-		return nil
-	}
-	return []report.Figure{f}
 }

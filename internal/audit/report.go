@@ -26,8 +26,8 @@ type Subject struct {
 	Verdict  string  `json:"verdict"`
 	Scenario string  `json:"scenario"` // as YAML, without the attack
 
-	protocol, defence string
-	scenario          sim.Scenario
+	protocol, defence, reason string
+	scenario                  sim.Scenario
 }
 
 // Row is one attack on one subject. What does not apply is nil.
@@ -57,10 +57,10 @@ func (a *Audit) report() *Report {
 			return cmp.Or(slices.Index(outcomes, a.Outcome)-slices.Index(outcomes, b.Outcome),
 				cmp.Compare(share(a.score().RowsLeaked), share(b.score().RowsLeaked)), len(b.score().Given)-len(a.score().Given), cmp.Compare(share(a.Leaked), share(b.Leaked)))
 		})
-		if best.Outcome != NotTested {
+		if best.Outcome == Broken || best.Outcome == PartlyBroken {
 			best.reason = "with " + best.Score.Name + ", " + best.reason
 		}
-		subject.Outcome, subject.Verdict = best.Outcome, sentence(best.Outcome, "these attacks", best.reason)
+		subject.Outcome, subject.Verdict, subject.reason = best.Outcome, sentence(best.Outcome, "these attacks", best.reason), best.reason
 		r.Subjects, r.Rows = append(r.Subjects, subject), append(r.Rows, rows...)
 		if b := s.bound; b != nil {
 			b.Subject, b.Verdict = subject.Name, b.verdict()

@@ -47,9 +47,13 @@ func judge(s *metrics.Score) (Outcome, string) {
 	below := func(name string) bool { e, ok := s.Errors[name]; return ok && e < metrics.Within }
 	leaked := share(s.Leaked)
 	gradients := fmt.Sprintf("%s recovers %s of the gradients to within 1%%", who, report.Percent(leaked))
+	if s.Name == "marginal" {
+		gradients = fmt.Sprintf("%s recovers %s of the marginal costs to within 1%%; no attack here aims at the hidden variables", who, report.Percent(leaked))
+	}
+	rows := fmt.Sprintf("%s recovers a row of the data from %s of the victims", who, report.Percent(share(s.RowsLeaked)))
 	switch {
 	case share(s.RowsLeaked) >= most:
-		return Broken, fmt.Sprintf("%s recovers a row of the data from %s of the victims", who, report.Percent(*s.RowsLeaked))
+		return Broken, rows
 	case leaked >= most:
 		return Broken, gradients
 	case s.Leaked == nil && below("weights"):
@@ -57,7 +61,7 @@ func judge(s *metrics.Score) (Outcome, string) {
 	case s.Leaked == nil && s.Rank == nil:
 		return NotTested, "the victims took no gradient"
 	case share(s.RowsLeaked) > 0:
-		return PartlyBroken, fmt.Sprintf("%s recovers a row of the data from %s of the victims", who, report.Percent(*s.RowsLeaked))
+		return PartlyBroken, rows
 	case share(s.DifferencesLeaked) >= most:
 		return PartlyBroken, fmt.Sprintf("%s, but %s of the differences between them", gradients, report.Percent(*s.DifferencesLeaked))
 	case leaked >= some:

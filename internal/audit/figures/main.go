@@ -45,6 +45,10 @@ func lines() (all []line) {
 	each("state-decomposition:redraw=true", "balance", "mean", "logistic")
 	const probed, penalties = "-graph complete -weights random -n ", ":eta=0.6..1,eta-growth=1.01..1.05"
 	return append(all, []line{
+		{"async-hetero", "count", "-problem logistic -graph er:keep=0.5", "c"},
+		{"pushsum-hetero", "decode", "-problem logistic -sigma periodic:period=2", "sigma"},
+		{"pushsum-hetero", "decode", "-problem sparse-signal", "sigma"},
+		{"state-decomposition", "balance", "-problem sparse-signal", "mean"},
 		{"consensus", "probe:signal=lou", probed + "6", "weights"},
 		{"dgd", "probe:signal=lou", probed + "6 -rounds 110000 -problem quadratic:dim=1", "weights"},
 		{"dgd", "probe:signal=lou", probed + "10 -rounds 110000 -problem quadratic:dim=1", "weights"},
@@ -53,7 +57,7 @@ func lines() (all []line) {
 		{"dgd", "probe", probed + "20 -problem logistic", "weights"},
 		{"dgd", "probe", "-graph complete -weights metropolis -n 10 -problem logistic", "weights"},
 		{"admm", "kkt:row=true", "-n 5 -rounds 100", "row"},
-		{"madmm" + penalties, "kkt:eta=known,row=true", "-n 5 -rounds 100", "row"},
+		{"madmm" + penalties, "kkt:eta=known", "-n 5 -rounds 100", ""},
 		{"madmm" + penalties, "kkt", "-n 5 -rounds 100", "eta"},
 		{"madmm" + penalties, "kkt:row=true", "-n 5 -rounds 100", "eta row"},
 		{"admm-dvp", "kkt:row=true", "-n 5 -rounds 100", "row"},
@@ -62,7 +66,7 @@ func lines() (all []line) {
 		{"admm-pp" + penalties, "kkt:row=true", "-n 5 -rounds 100", "row"},
 		{"lyapunov", "marginal", "-n 6", ""},
 		{"dual-averaging", "invert", "-problem logistic:rows=1,dim=100", "row"},
-		{"state-decomposition", "invert:on=subtract,round=10", "-problem logistic:rows=1,dim=100", "row"},
+		{"state-decomposition", "invert:on=subtract,round=0", "-problem logistic:rows=1,dim=100", "row"},
 		{"state-decomposition", "invert:on=subtract", "-problem logistic:rows=1,dim=100", "row"},
 		{"state-decomposition", "invert", "-problem logistic:rows=1,dim=100", "row"},
 		{"dual-averaging", "invert", "-problem logistic:rows=1,dim=100 -dp gaussian:epsilon=1", "row"},

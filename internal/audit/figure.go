@@ -1,0 +1,61 @@
+package audit
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/sotto/sotto/internal/report"
+)
+
+// figures returns, by protocol, what leaks without side knowledge, and what each defence costs.
+func (r *Report) figures() []report.Figure {
+	leaked := report.Figure{
+		Name: "leaked", Title: "Share of the gradients leaked", YLabel: "recovered to within 1%", Share: true,
+		Caption: "The naive attack is subtract. The strongest is the best of those tried that are handed no side knowledge.",
+	}
+	distance := report.Figure{
+		Name: "distance", Title: "The price in accuracy", YLabel: "distance to the optimum after the last round", LogY: true,
+		Caption: "Compare within a row: the protocols run on their own graphs, steps and problems.",
+	}
+	for _, s := range r.Subjects {
+		under := strings.Replace(s.defence, " + ", ", under ", 1)
+		for _, row := range r.Rows {
+			if row.Subject != s.Name || row.Leaked == nil || len(row.Score.Given) > 0 {
+				continue
+			}
+			if row.Attack == "subtract" && s.defence == "" {
+				raise(&leaked, s.protocol, "naive attack", row.Leaked)
+			}
+			raise(&leaked, s.protocol, "strongest attack"+under, row.Leaked)
+			if strings.Contains(s.defence, "mask") {
+				raise(&leaked, s.protocol, "differences"+under, row.Score.DifferencesLeaked)
+			}
+			if row.Score.Name != "probe" { // whose signal wrecks the run
+				raise(&distance, s.protocol, strings.TrimPrefix(cmp.Or(under, "no added defence"), ", "), row.Distance)
+			}
+		}
+	}
+	return slices.DeleteFunc([]report.Figure{leaked, distance}, func(f report.Figure) bool { return f.Series == nil })
+}
+
+// raise sets a series' entry in a category to a value, unless it is larger already.
+func raise(f *report.Figure, category, series string, value *float64) {
+	if value == nil {
+		return
+	}
+	named := func(s report.Series) bool { return s.Name == series }
+	if !slices.Contains(f.Categories, category) {
+		f.Categories = append(f.Categories, category)
+	}
+	if !slices.ContainsFunc(f.Series, named) {
+		f.Series = append(f.Series, report.Series{Name: series})
+	}
+	for k, s := range f.Series {
+		f.Series[k].Y = append(s.Y, slices.Repeat([]float64{math.NaN()}, len(f.Categories)-len(s.Y))...)
+	}
+	if y := &f.Series[slices.IndexFunc(f.Series, named)].Y[slices.Index(f.Categories, category)]; !(*y > *value) {
+		*y = *value
+	}
+}
