@@ -56,7 +56,8 @@ func updatesInGap(v *View, t int, clues []clue, rate float64) (updates float64, 
 	if !v.Mixed.Known(t) || len(clues) == 0 {
 		return rate, 1
 	}
-	for rounds = 1; t+rounds < v.Len() && !v.Sent.Known(t+rounds); rounds++ {
+	for rounds = 1; t+rounds < v.Len() && !v.Sent.Known(t+rounds); {
+		rounds++
 	}
 	if t+rounds < v.Len() {
 		moved := floats.SubTo(make([]float64, v.Dim), v.Sent.At(t+rounds), v.Mixed.At(t))

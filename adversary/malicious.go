@@ -87,9 +87,8 @@ func (f *Forger) Send(t actor.Tick, payload []float64) {
 // Stop ends the adversary's goroutine once the run is over, and returns why the
 // agent went back to the protocol, if it did.
 func (f *Forger) Stop() error {
-	close(f.turn)
-	if f.err == nil {
-		<-f.ended
+	if close(f.turn); f.err == nil {
+		return <-f.ended
 	}
 	return f.err
 }

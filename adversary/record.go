@@ -83,7 +83,7 @@ func NewRecord(run Public, phases []*network.Network, victims []int, access Acce
 		needed: make([]bool, run.Agents), place: make([]int32, run.Agents), sum: make([]float64, run.Width),
 	}
 	room := func(width int) Series { return Series{width, make([]float64, run.Rounds*run.Phases*width)} }
-	if access&Blind != 0 {
+	if access&Blind != 0 && len(victims) > 0 {
 		r.run.Network = nil
 		for j := range run.Agents {
 			r.heard, r.needed[j] = append(r.heard, room(run.Width)), true

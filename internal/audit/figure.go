@@ -53,7 +53,7 @@ func raise(f *report.Figure, category, series string, value *float64) {
 		f.Series = append(f.Series, report.Series{Name: series})
 	}
 	for k, s := range f.Series {
-		f.Series[k].Y = append(s.Y, slices.Repeat([]float64{math.NaN()}, len(f.Categories)-len(s.Y))...)
+		f.Series[k].Y = append(f.Series[k].Y, slices.Repeat([]float64{math.NaN()}, len(f.Categories)-len(s.Y))...)
 	}
 	if y := &f.Series[slices.IndexFunc(f.Series, named)].Y[slices.Index(f.Categories, category)]; !(*y > *value) {
 		*y = *value
