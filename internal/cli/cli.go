@@ -42,6 +42,7 @@ func commands() []command {
 		dashboardCommand,
 		sweepCommand,
 		workerCommand,
+		reproduceCommand,
 		listCommand,
 	}
 }

@@ -1,0 +1,13 @@
+# Dai et al., figures 10 and 11: each agent holds one image.
+# Algorithm 1, and an attack that allows for the hidden state.
+data: [train-images-idx3-ubyte.gz, train-labels-idx1-ubyte.gz]
+classes: [1, 7]
+protocol: state-decomposition
+n: 20
+rounds: 200
+graph: digraph:degree=4,keep=0.4
+problem: logistic:rows=1
+constraint: box:lo=-5,hi=5
+adversary: eavesdropper
+attack: invert:on=balance
+victims: [0, 1, 2, 3, 4, 5, 6, 7]
