@@ -36,49 +36,54 @@ func daiEstimate(k int) string { return fmt.Sprintf("estimate %d", k+1) }
 var daiTracking = study{
 	heading: "Tracking three targets (figures 2 and 3)",
 	text: "Five sensors, with the paper's box and step, on a sparse directed graph whose links are up in 40% of the rounds. The horizon of 2,000 rounds is ours. " +
-		"Each sensor reads one fixed combination of six unknowns, so one direction is never measured, and no method could find the positions exactly. Figure 2 is one draw.\n\n" +
+		"Each sensor reads one fixed combination of six unknowns, so one direction is never measured, and no method could find the positions exactly. Figure 2 is one draw. " +
+		"The verdicts are for the paper's step, which the division by y_ii multiplies by about n; a tenth of it is shown beside it.\n\n" +
 		"The paper's regret, which it calls dynamic, compares with the best fixed point, and can be negative. The tables add the regret against each round's own optimum. " +
 		"We call a regret sublinear if its mean per round at K is at most 0.75 of its size at K/4: √K growth gives 0.5, and linear growth 1.",
-	files: []string{"tracking", "tracking-regret"},
+	files: []string{"tracking", "tracking-small-step", "tracking-regret"},
 	watch: daiWatch,
 	claims: []claim{
 		{
 			text: "Figure 2: an agent's estimate follows the three positions", paper: "they largely coincide",
 			quantity: "relative error in the later half, by target", accept: atMost(0.25).inPercent(),
-			measure: func(l lab) []float64 {
-				return each([]int{0, 1, 2}, func(k int) float64 {
-					truth := daiLater(l, daiTarget(k))
-					return floats.Distance(daiLater(l, daiEstimate(k)), truth, 2) / floats.Norm(truth, 2)
-				})
-			},
+			measure: func(l lab) []float64 { return daiPositionErrors(l["tracking"].runs[0]) },
 		},
 		{
 			text: "Figure 2: it follows what the sensors do measure", paper: "tracking is effective",
 			quantity: "relative error of the readings in the later half", accept: atMost(0.25).inPercent(),
-			measure: func(l lab) []float64 {
-				return []float64{math.Sqrt(floats.Sum(daiLater(l, trackingLoss)) / floats.Sum(daiLater(l, restingLoss)))}
-			},
+			measure: func(l lab) []float64 { return []float64{daiReadingError(l["tracking"].runs[0])} },
 		},
 		daiSublinear("Figure 3", "tracking-regret", 0),
 		daiSublinear("Figure 3", "tracking-regret", 1),
 	},
 	show: func(l lab) report.Section {
 		section := daiRegrets("3", l["tracking-regret"].cells(), daiMethods)
-		curves := l["tracking"].runs[0].curves
-		paths := each([]int{0, 1, 2}, func(k int) report.Figure {
-			return report.Figure{
-				Name: fmt.Sprintf("figure-2-target-%d", k+1), Title: "Figure 2: " + daiTarget(k), XLabel: "round", YLabel: "position",
-				Series: []report.Series{curves[daiEstimate(k)].series("agent 0's estimate"), curves[daiTarget(k)].reference("target")},
-			}
-		})
-		section.Figures = append(paths, section.Figures...)
-		return section
+		table := report.Table{Caption: "Figure 2: relative errors in the later half.", Header: []string{"step", "target 1", "target 2", "target 3", "readings"}}
+		var paths []report.Figure
+		for m, step := range []string{"the paper's step", "a tenth of it"} {
+			file := []string{"tracking", "tracking-small-step"}[m]
+			r := l[file].runs[0]
+			figure := report.Figure{Name: "figure-2-" + file, Title: "Figure 2: " + step, XLabel: "round", YLabel: "position of target 3"}
+			figure.Series = []report.Series{r.curves[daiEstimate(2)].series("agent 0's estimate"), r.curves[daiTarget(2)].reference("target")}
+			errors := each(append(daiPositionErrors(r), daiReadingError(r)), report.Percent)
+			paths, table.Rows = append(paths, figure), append(table.Rows, report.Cells(append([]string{step}, errors...)...))
+		}
+		return report.Section{Figures: append(paths, section.Figures...), Tables: append([]report.Table{table}, section.Tables...)}
 	},
 }
 
-func daiLater(l lab, name string) []float64 {
-	r := l["tracking"].runs[0]
-	return r.curves[name].from(float64(r.Rounds / 2)).values
+func daiLater(r run, name string) []float64 { return r.curves[name].from(float64(r.Rounds / 2)).values }
+
+func daiPositionErrors(r run) []float64 {
+	return each([]int{0, 1, 2}, func(k int) float64 {
+		truth := daiLater(r, daiTarget(k))
+		return floats.Distance(daiLater(r, daiEstimate(k)), truth, 2) / floats.Norm(truth, 2)
+	})
+}
+
+// daiReadingError is ‖Ω(x − c)‖/‖Ωc‖ over the later rounds, for the sensors' rows Ω.
+func daiReadingError(r run) float64 {
+	return math.Sqrt(floats.Sum(daiLater(r, trackingLoss)) / floats.Sum(daiLater(r, restingLoss)))
 }
 
 // daiWatch adds the targets' positions and agent 0's estimates of them, in the

@@ -22,7 +22,9 @@ func inspect(ctx context.Context, s sim.Scenario) (setting *protocols.Setting, e
 	prepare := standIn.Prepare
 	standIn.Name, s.Protocol = "stand-in", "stand-in"
 	standIn.Prepare = func(s *protocols.Setting) (func(protocols.Agent) actor.Machine, error) {
-		setting = s
+		if setting = s; prepare == nil {
+			return standIn.New, nil
+		}
 		return prepare(s)
 	}
 	_, err = sim.Prepare(ctx, s, sim.Options{Protocols: []protocols.Protocol{standIn}})

@@ -19,9 +19,11 @@ var lin = paper{
 var linRate = study{
 	heading: "The rate of convergence (Theorem 1)",
 	text: "The paper has no experiments, so every setting is ours. Twenty agents fit a least-absolute model with no regulariser, " +
-		"over a directed graph in which each link is up in half of the rounds. Each horizon T gets 5 runs with the step 1/√T. " +
-		"The theorem is an upper bound, so a faster fall agrees with it; the fitted exponent may miss −½ by 0.05.",
-	files: []string{"rate"},
+		"over three directed graphs that take turns, and are strongly connected only together. Each horizon T gets 5 runs with the step 1/√T. " +
+		"The theorem is an upper bound, so a faster fall agrees with it; the fitted exponent may miss −½ by 0.05.\n\n" +
+		"The theorem needs that connection within every stretch of a fixed length. Links that fail at random do not give it: " +
+		"an agent that hears nobody for a while is left with a tiny weight y, and its estimate x/y leaps. The second figure shows that case, which gets no verdict.",
+	files: []string{"rate", "rate-random-links"},
 	claims: []claim{
 		linExponent("subgradient-push", 0),
 		linExponent("push-subgradient", 1),
@@ -41,7 +43,13 @@ var linRate = study{
 		}
 		slope := each(horizons, func(t float64) float64 { return figure.Series[0].Y[0] * math.Sqrt(horizons[0]/t) })
 		figure.Series = append(figure.Series, curve{horizons, slope}.reference("1/√T"))
-		return report.Section{Figures: []report.Figure{figure}, Tables: []report.Table{table}}
+		random := report.Figure{
+			Name: "random-links", Title: "Outside the theorem: links that fail at random", XLabel: figure.XLabel, YLabel: figure.YLabel, LogX: true, LogY: true,
+			Caption: "Each agent has four links out, each up in half of the rounds. The mean of the runs, with their range.",
+			Series:  []report.Series{spread("pushsum-hetero", horizons, l["rate-random-links"].cells(), metrics.AverageGap)},
+		}
+		table.Rows = append(table.Rows, row("random links", random.Series[0].Y...))
+		return report.Section{Figures: []report.Figure{figure, random}, Tables: []report.Table{table}}
 	},
 }
 
