@@ -49,3 +49,13 @@ func TestExponent(t *testing.T) {
 		t.Errorf("got %v, want -0.5", p)
 	}
 }
+
+func TestMatchedIgnoresScaleAndSign(t *testing.T) {
+	victims := make([]metrics.Victim, 4)
+	for k, truth := range [][]float64{{9, 0}, {0, 1}, {1, 1}, {1, -1}} {
+		victims[k].Truth.Row, victims[k].Guess.Row = truth, [][]float64{{0, 0}, {0.1, -3}, {1, 0}, nil}[k]
+	}
+	if share := matched(victims); share != 0.25 {
+		t.Errorf("got %v, want only the second of four", share)
+	}
+}

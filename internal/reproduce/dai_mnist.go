@@ -2,7 +2,10 @@ package reproduce
 
 import (
 	"fmt"
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sotto/sotto/internal/report"
 	"github.com/sotto/sotto/internal/results"
@@ -12,8 +15,8 @@ import (
 var daiMNIST = study{
 	heading: "MNIST (figures 8 and 9)",
 	text: "Fifty agents tell 1s from 7s, whose count is the paper's 13,007, with 12,000 images to train on and 1,007 to test: one draw, 200 rounds, in a box of ±5. " +
-		"The paper gives no settings of their own for this experiment, so we try the step of its section 5.3 and a small one, Sotto's default scaled to this objective. " +
-		"Its three baselines are not in Sotto. Plain and noisy dual averaging and subgradient-push stand in, and get no verdict.",
+		"The paper gives no settings for this experiment, so we try the step of its section 5.3 and a small one, Sotto's default scaled to this objective. " +
+		"Its three baselines are not in Sotto. Plain and noisy dual averaging and subgradient-push stand in, and get no verdict. Subgradient-push has its own default step, no box, and links that stay up.",
 	files:  []string{"mnist", "mnist-push"},
 	claims: slices.Concat(daiLearns("section 5.3's step", 0), daiLearns("the small step", 1)),
 	show: func(l lab) (section report.Section) {
@@ -35,7 +38,10 @@ var daiMNIST = study{
 				Series: bands(cells, names, metrics.Accuracy),
 			})
 			for m, c := range cells {
-				table.Rows = append(table.Rows, report.Cells(names[m]+", "+step, report.Percent(c.mean(metrics.Accuracy)),
+				if names[m] != "subgradient-push" {
+					names[m] += ", " + step
+				}
+				table.Rows = append(table.Rows, report.Cells(names[m], report.Percent(c.mean(metrics.Accuracy)),
 					report.Number(c.mean(metrics.ObjectiveGap)), report.Number(c.mean(metrics.Loss))))
 			}
 		}
@@ -78,24 +84,33 @@ var daiImages = study{
 	text: "Each of 20 agents holds one image, and an eavesdropper on every link attacks eight of them for 200 rounds, in one draw. " +
 		"The gradient of a linear model, less the regulariser, is a multiple of the image, so the attack invert needs no search; it is handed the regulariser. " +
 		"The naive attack reads Algorithm 1 as plain dual averaging, while balance allows for the hidden state. " +
-		"An image counts as recovered within 1%, up to a factor. That is strict: look at the pictures, since a digit can be legible far above it.",
+		"An image counts as recovered within 1%, up to a factor. That is strict, and a digit can be legible far above it. " +
+		"So we also ask whether each recovered image is nearer to its own victim's than to the seven others', which chance gets right one time in eight. " +
+		"The private starting states are standard normal, which the paper leaves open.",
 	files: each(daiViews, func(v daiView) string { return v.file }),
 	claims: []claim{
 		daiRecovered("Figure 10: plain dual averaging gives the images away", "easily inferred", exposed, "images-plain"),
-		daiRecovered("Figure 11: Algorithm 1 hides them from the same attack on one round", "not recovered accurately", hidden, "images-naive"),
-		daiRecovered("Figure 11: it hides them from that attack on all rounds", "not recovered accurately", hidden, "images-naive-all"),
-		daiRecovered("Figure 11: it hides them from balance", "not recovered, by a worst-case eavesdropper", hidden, "images-balance"),
-		daiRecovered("Conclusion: a coupling that varies in time hides them from balance", "it strengthens privacy", hidden, "images-redrawn"),
+		daiRecovered("Figure 11: under Algorithm 1, the same attack gets no exact copy", "not recovered accurately", hidden, "images-naive"),
+		daiRecovered("Figure 11: the naive attack on all rounds gets no exact copy", "not recovered accurately", hidden, "images-naive-all"),
+		daiRecovered("Figure 11: balance gets no exact copy", "not recovered, by a worst-case eavesdropper", hidden, "images-balance"),
+		daiRecovered("Conclusion: with a coupling that varies in time, balance gets no exact copy", "it strengthens privacy", hidden, "images-redrawn"),
+		{
+			text: "Section 5.3: Algorithm 1 keeps the images private, so that none of those four attacks tells whose is whose", paper: "it protects privacy",
+			quantity: "images matched to their victim", accept: atMost(0.5).inPercent(),
+			measure: func(l lab) []float64 {
+				return each(daiViews[1:5], func(v daiView) float64 { return matched(l[v.file].runs[0].result.Victims) })
+			},
+		},
 	},
 	show: func(l lab) (section report.Section) {
-		table := report.Table{Header: []string{"run", "images recovered", "median error", "ε"}}
+		table := report.Table{Header: []string{"run", "recovered", "matched", "median error", "ε"}}
 		for _, view := range daiViews {
 			r := l[view.file].runs[0]
 			epsilon := "no guarantee"
 			if value, ok := r.Metrics[metrics.PrivacyLoss]; ok {
 				epsilon = report.Number(value)
 			}
-			table.Rows = append(table.Rows, report.Cells(view.name, report.Percent(r.value(rowsLeaked)), report.Number(r.value(rowError)), epsilon))
+			table.Rows = append(table.Rows, report.Cells(view.name, report.Percent(r.value(rowsLeaked)), report.Percent(matched(r.result.Victims)), report.Number(r.value(rowError)), epsilon))
 			if picture := results.RowsPicture(r.result); picture != nil {
 				caption := fmt.Sprintf("%s. In each pair, the true image is on the left and the recovered one on the right.", view.name)
 				section.Pictures = append(section.Pictures, report.Picture{Name: view.file, Caption: caption, Image: picture})
@@ -111,4 +126,22 @@ func daiRecovered(text, paper string, accept tolerance, file string) claim {
 		text: text, paper: paper, quantity: "images recovered to 1%", accept: accept,
 		measure: func(l lab) []float64 { return cell(l[file].runs).values(rowsLeaked) },
 	}
+}
+
+// matched returns the share of victims whose guessed row is nearer in angle to
+// their own row than to any other victim's.
+func matched(victims []metrics.Victim) float64 {
+	right := 0
+	for k, v := range victims {
+		if v.Guess.Row == nil || floats.Norm(v.Guess.Row, 2) == 0 {
+			continue
+		}
+		likeness := each(victims, func(other metrics.Victim) float64 {
+			return math.Abs(floats.Dot(v.Guess.Row, other.Truth.Row)) / floats.Norm(other.Truth.Row, 2)
+		})
+		if floats.MaxIdx(likeness) == k {
+			right++
+		}
+	}
+	return float64(right) / float64(len(victims))
 }

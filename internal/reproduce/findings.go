@@ -47,7 +47,7 @@ func (f *Findings) tally() string {
 	for _, c := range f.all() {
 		count[c.verdict]++
 	}
-	return fmt.Sprintf("Of %d claims: holds %d, differs %d, not run %d.", len(f.all()), count[holds], count[differs], count[notRun])
+	return fmt.Sprintf("Verdicts on %d claims: holds %d, differs %d, not run %d.", len(f.all()), count[holds], count[differs], count[notRun])
 }
 
 // WriteText writes the claims as a person reads them in a terminal.
@@ -106,13 +106,16 @@ func (f *Findings) page() report.Page {
 	return page
 }
 
+// unbroken keeps a formula on one line.
+var unbroken = strings.NewReplacer(" = ", "\u00a0=\u00a0", " + ", "\u00a0+\u00a0")
+
 func (f *Findings) section(s study) (section report.Section) {
 	if f.lab.ran(s) {
 		section = s.show(f.lab)
 	} else {
 		s.text += fmt.Sprintf("\n\nNot run: it needs %s.", f.paper.data.name)
 	}
-	section.Heading, section.Text = s.heading, s.text
+	section.Heading, section.Text = s.heading, unbroken.Replace(s.text)
 	section.Code = strings.Join(each(s.files, func(name string) string { return f.lab[name].command() }), "\n")
 	return section
 }

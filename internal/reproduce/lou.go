@@ -169,16 +169,17 @@ var louProbe = study{
 	heading: "A malicious agent learns the weights (Theorems 5 and 6)",
 	text: "One agent hears all the others, sends the paper's signal of 0s and 1s, and fits the weights to the response. " +
 		"The paper has no experiment here. We use a complete graph with random weights, which meet its rank condition. " +
-		"Theorem 6 is a limit, and the fit is badly conditioned, so more agents need far more rounds. A loud random signal, which is ours, avoids that.",
+		"Theorem 6 is a limit, which no finite run can refute. Its fit is badly conditioned, so each further agent needs far more rounds. A loud random signal, which is ours, avoids that.",
 	files: []string{"probe-consensus", "probe-subgradient", "probe-loud"},
 	claims: []claim{
 		{
 			text: "Theorem 5: 2n − 1 rounds of consensus give the weights away", paper: "exactly",
-			quantity: "largest error of a weight, with 4 and 6 agents", accept: exact,
+			quantity: "largest error of a weight, with 6 agents", accept: exact,
 			measure: func(l lab) []float64 { return cell(l["probe-consensus"].runs).values(weightsError) },
 		},
-		louLimit("Theorem 6: DSSHSA gives them away in the limit, here with 6 agents", 0),
-		louLimit("Theorem 6: the same with 10 agents", 1),
+		louLimit("4", 0),
+		louLimit("6", 1),
+		louLimit("10", 2),
 		{
 			text: "Section III-C: a suitable signal then gives the gradients, here the loud one", paper: "DSSHSA is not private",
 			quantity: "gradients recovered to 1%, with 6 and 10 agents", accept: exposed,
@@ -208,10 +209,10 @@ var louProbe = study{
 	},
 }
 
-func louLimit(text string, k int) claim {
+func louLimit(agents string, k int) claim {
 	return claim{
-		text: text, paper: "the error tends to 0, at no stated rate",
-		quantity: "largest error of a weight after 110,000 rounds", accept: atMost(0.01),
+		text: "Theorem 6: DSSHSA gives the weights of " + agents + " agents away, here within 110,000 rounds", paper: "only in the limit, at no stated rate",
+		quantity: "largest error of a weight", accept: atMost(0.01),
 		measure: func(l lab) []float64 {
 			cells := l["probe-subgradient"].along("rounds", k)
 			return means(cells[len(cells)-1:], weightsError)

@@ -28,7 +28,8 @@ var neelyTheorem = study{
 	heading: "Cost and constraints (Theorem 1)",
 	text: "The paper has no experiments, so every setting is ours: 3 generated programs in which six agents on a ring share a supply, each run for 50,000 rounds at four values of V. " +
 		"The bounds are checked in every 25th round of every run. " +
-		"The cost is taken at each agent's own averages, so it lies below the optimum while they still disagree or break a constraint.",
+		"The cost is taken at each agent's own averages, so it lies below the optimum while they still disagree or break a constraint. " +
+		"That lasts longer as V grows, and the theorem does not bound it.",
 	files: []string{"trade-off"},
 	bound: neelyBound,
 	claims: []claim{
@@ -36,7 +37,7 @@ var neelyTheorem = study{
 		neelyWithin("Theorem 1, (13): the violation of a constraint is within its bound", metrics.Violation, violationBound),
 		neelyWithin("Theorem 1, (14): an agent and its parent differ by no more than the bound", disagreement, disagreementBound),
 		{
-			text: "Section III: a large V brings the cost close to the optimum", paper: "arbitrarily close",
+			text: "Section III: a large V brings the cost close to the optimum, here within 50,000 rounds", paper: "arbitrarily close, given enough rounds",
 			quantity: "final cost off the optimum at V = 1,000", accept: around(0, 0.01).inPercent(),
 			measure: func(l lab) []float64 {
 				cells := l["trade-off"].cells()
@@ -66,14 +67,20 @@ var neelyTheorem = study{
 		}
 		table := report.Table{Caption: "After 50,000 rounds: the means of the three programs.", Header: []string{"V", "cost gap", gapBound, "violation", violationBound}}
 		gaps, gapBounds, violations, violationBounds := final(metrics.ObjectiveGap), final(gapBound), final(metrics.Violation), final(violationBound)
+		var above, below curve
 		for k := range cells {
+			if gaps[k] > 0 {
+				above.add(int(v[k]), gaps[k])
+			} else {
+				below.add(int(v[k]), -gaps[k])
+			}
 			table.Rows = append(table.Rows, row(report.Number(v[k]), gaps[k], gapBounds[k], violations[k], violationBounds[k]))
 		}
 		return report.Section{Tables: []report.Table{table}, Figures: []report.Figure{
 			{
 				Name: "cost-gap", Title: "Cost gap against V", XLabel: "V", YLabel: "size of the final cost gap", LogX: true, LogY: true,
-				Caption: "The table gives the sign.",
-				Series:  []report.Series{curve{v, each(gaps, math.Abs)}.series("measured"), curve{v, gapBounds}.reference(gapBound)},
+				Caption: "The bound is on a cost above the optimum only.",
+				Series:  []report.Series{above.series("above the optimum"), below.series("below it"), curve{v, gapBounds}.reference(gapBound)},
 			},
 			neelyFigure(e, "violation", "Violation against t", metrics.Violation, violationBound),
 			neelyFigure(e, "disagreement", "Disagreement against t", disagreement, disagreementBound),
@@ -95,16 +102,15 @@ func neelyWithin(text, measured, bound string) claim {
 func neelyFigure(e *experiment, name, title, measured, bound string) report.Figure {
 	figure := report.Figure{
 		Name: name, Title: title, XLabel: "round t", YLabel: name, LogX: true, LogY: true,
-		Caption: "The mean of the three programs. The bound is drawn for the smallest V, where it is tightest.",
+		Caption: "The mean of the three programs. Each V has a bound of its own.",
 	}
 	if measured == disagreement {
 		figure.Caption += " The curves are √(2n) times the consensus error, which no difference between two agents can exceed."
 	}
 	cells, v := e.cells(), e.values("protocol.v")
-	for k, c := range cells {
-		figure.Series = append(figure.Series, c.curve(measured).from(1).series("V = "+v[k]))
+	for _, k := range []int{1, len(cells) - 1} {
+		figure.Series = append(figure.Series, cells[k].curve(measured).from(1).series("V = "+v[k]), cells[k].curve(bound).reference("bound, V = "+v[k]))
 	}
-	figure.Series = append(figure.Series, cells[0].curve(bound).reference(bound+", V = "+v[0]))
 	return figure
 }
 

@@ -1,7 +1,7 @@
 // Package reproduce repeats the experiments of five papers, and judges each claim
 // by a tolerance that is stated with it.
 //
-// A paper is one file that lists its studies. A study names its experiments,
+// A paper is a list of studies, in the files that bear its name. A study names its experiments,
 // which are ordinary scenario and sweep files under experiments/, and says what
 // to measure and draw.
 //

@@ -9,5 +9,5 @@ attack: probe:signal=lou
 every: 110000
 seeds: 3
 vary:
-  n: [6, 10]
+  n: [4, 6, 10]
   rounds: [1100, 11000, 110000]
