@@ -25,9 +25,9 @@ var zhangPenalties = study{
 		"A penalty that grows fast all but freezes the estimates, so the table also gives their distance from the optimum.",
 	files: []string{"private-penalties", "penalty-growth"},
 	claims: []claim{
-		zhangConverges("Figure 1(a): M-ADMM converges with private, growing penalties", 0),
-		zhangConverges("Figure 1(a): it also converges when θ varies over time", 1),
-		zhangConverges("Figure 1(a): it also converges when θ differs between agents", 2),
+		zhangConverges("Figure 1(a): M-ADMM nears the optimum with private, growing penalties, here within 100 rounds", 0),
+		zhangConverges("Figure 1(a): the same when θ varies over time", 1),
+		zhangConverges("Figure 1(a): the same when θ differs between agents", 2),
 		{
 			text: "Figure 1(b): a penalty that grows faster slows convergence", paper: "the larger q₁, the slower",
 			quantity: "objective gap at round 100, over that of the next smaller q₁", accept: higher,
@@ -58,7 +58,7 @@ var zhangPenalties = study{
 
 func zhangConverges(text string, k int) claim {
 	return claim{
-		text: text, paper: "the loss converges",
+		text: text, paper: "the loss levels off; Theorem 3.1 is a limit",
 		quantity: "objective above the optimum at round 100", accept: atMost(0.01).inPercent(),
 		measure: func(l lab) []float64 {
 			return each(l["private-penalties"].cells()[k], func(r run) float64 { return r.value(metrics.ObjectiveGap) / *r.Optimum.Objective })
