@@ -22,7 +22,7 @@ var daiMethods = []string{"Algorithm 1", "noisy baseline"}
 
 func daiSublinear(figure, file string, method int) claim {
 	return claim{
-		text: figure + ": the regret of " + []string{"Algorithm 1", "the noisy baseline"}[method] + " is sublinear", paper: "regret/K tends to 0",
+		text: figure + ": the regret of " + []string{"Algorithm 1", "the noisy baseline"}[method] + " looks sublinear", paper: "regret/K tends to 0",
 		quantity: "regret per round at K, over its size at K/4", accept: atMost(0.75),
 		measure: func(l lab) []float64 {
 			regret, last := l[file].cells()[method].curve(metrics.Regret), float64(l[file].grid.Base.Rounds)

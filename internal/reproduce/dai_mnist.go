@@ -83,19 +83,19 @@ var daiImages = study{
 	heading: "Images read off the wire (figures 10 and 11)",
 	text: "Each of 20 agents holds one image, and an eavesdropper on every link attacks eight of them for 200 rounds, in one draw. " +
 		"The gradient of a linear model, less the regulariser, is a multiple of the image, so the attack invert needs no search; it is handed the regulariser. " +
-		"The naive attack reads Algorithm 1 as plain dual averaging, while balance allows for the hidden state. " +
+		"The naive attack reads Algorithm 1 as plain dual averaging, while balance allows for the hidden state.\n\n" +
 		"An image counts as recovered within 1%, up to a factor. That is strict, and a digit can be legible far above it. " +
 		"So we also ask whether each recovered image is nearer to its own victim's than to the seven others', which chance gets right one time in eight. " +
 		"The private starting states are standard normal, which the paper leaves open.",
 	files: each(daiViews, func(v daiView) string { return v.file }),
 	claims: []claim{
 		daiRecovered("Figure 10: plain dual averaging gives the images away", "easily inferred", exposed, "images-plain"),
-		daiRecovered("Figure 11: under Algorithm 1, the same attack gets no exact copy", "not recovered accurately", hidden, "images-naive"),
-		daiRecovered("Figure 11: the naive attack on all rounds gets no exact copy", "not recovered accurately", hidden, "images-naive-all"),
-		daiRecovered("Figure 11: balance gets no exact copy", "not recovered, by a worst-case eavesdropper", hidden, "images-balance"),
+		daiRecovered("Figure 11: under Algorithm 1, the naive attack on one round gets no exact copy", "not recovered accurately", hidden, "images-naive"),
+		daiRecovered("Figure 11: under Algorithm 1, the naive attack on all rounds gets no exact copy", "not recovered accurately", hidden, "images-naive-all"),
+		daiRecovered("Figure 11: under Algorithm 1, the attack balance gets no exact copy", "not recovered, by a worst-case eavesdropper", hidden, "images-balance"),
 		daiRecovered("Conclusion: with a coupling that varies in time, balance gets no exact copy", "it strengthens privacy", hidden, "images-redrawn"),
 		{
-			text: "Section 5.3: Algorithm 1 keeps the images private, so that none of those four attacks tells whose is whose", paper: "it protects privacy",
+			text: "Section 5.3: Algorithm 1 keeps the images private, so that no attack here tells whose is whose", paper: "it protects privacy",
 			quantity: "images matched to their victim", accept: atMost(0.5).inPercent(),
 			measure: func(l lab) []float64 {
 				return each(daiViews[1:5], func(v daiView) float64 { return matched(l[v.file].runs[0].result.Victims) })

@@ -83,7 +83,7 @@ func (f *Findings) Save(dir string) error {
 }
 
 func (f *Findings) page() report.Page {
-	page := report.Page{Title: f.paper.authors + ", reproduced", Lead: fmt.Sprintf("“%s”. %s", f.paper.title, f.tally()), Warnings: f.Notes}
+	page := report.Page{Title: f.paper.authors + ": the claims, tested", Lead: fmt.Sprintf("“%s”. %s", f.paper.title, f.tally()), Warnings: f.Notes}
 	claims := report.Table{Header: []string{"claim", "verdict", "paper", "measured", "holds if"}}
 	marks := map[string]report.Verdict{holds: report.Good, differs: report.Bad, notRun: report.Neutral}
 	for _, c := range f.all() {

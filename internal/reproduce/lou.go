@@ -51,13 +51,13 @@ func louColumn(l lab, method, measure string) []float64 {
 var louTable = study{
 	heading: "Convergence (Table I, figures 1 and 2)",
 	text: "One draw of 1,000 agents, run for 6,000 rounds. The paper does not give its random problem, so only ratios and rates can be compared. " +
-		"A ratio may be 10% off the paper's in every row of the table. " +
+		"In every row of the table, a ratio must be within 10% of the paper's. " +
 		"SDOS is the norm of the stacked errors, which is what fits the paper's table, although its text defines a sum. COE is ‖x − Wx‖.",
 	files: louMethods,
 	watch: louWatch,
 	claims: []claim{
 		louRatio("Table I: the asynchronous method ends a little further from the optimum", sdos),
-		louRatio("Table I: its consensus error is a little larger", coe),
+		louRatio("Table I: the asynchronous method has a little more consensus error", coe),
 		{
 			text: "Table I: both measures fall as 1/t, for both methods", paper: "exponents near −1",
 			quantity: "fitted exponents", accept: around(-1, 0.1),
@@ -89,14 +89,14 @@ var louTable = study{
 			number := []string{"1", "2"}[k]
 			figure := report.Figure{
 				Name: "figure-" + number, Title: "Figure " + number + ": " + measure, XLabel: "round", YLabel: measure, LogX: true, LogY: true,
-				Caption: "The paper's problem is another draw, so compare slopes and gaps, not heights.",
+				Caption: "Compare slopes and gaps. The heights depend on the scale of the random problem, which the paper does not give.",
 			}
 			table := report.Table{Caption: "Table I: " + measure + ".", Header: []string{"round", "asynchronous", "synchronous", "ratio", "the paper's ratio"}}
 			for _, method := range louMethods {
 				figure.Series = append(figure.Series, louCurve(l, method, measure).from(1).series(method))
 			}
 			for _, method := range louMethods {
-				figure.Series = append(figure.Series, curve{louRounds, louPrinted[method][measure]}.reference("paper, "+method))
+				figure.Series = append(figure.Series, report.Series{Name: "paper, " + method, X: louRounds, Y: louPrinted[method][measure], Scatter: true})
 			}
 			ours, theirs, printed := louColumn(l, "asynchronous", measure), louColumn(l, "synchronous", measure), louPrintedRatios(measure)
 			for r, round := range louRounds {
@@ -190,7 +190,7 @@ var louProbe = study{
 		e := l["probe-subgradient"]
 		figure := report.Figure{
 			Name: "theorem-6", Title: "The weights of DSSHSA under the paper's signal", XLabel: "rounds", YLabel: "largest error of a weight", LogX: true, LogY: true,
-			Caption: "The mean of the runs, with their range. A weight is about 1/n.",
+			Caption: "The mean of the runs, with their range. A link's weight is below 1/n.",
 		}
 		table := report.Table{Header: []string{"signal", "agents", "rounds", "error of a weight", "gradients recovered"}}
 		add := func(signal string, c cell) {
@@ -232,7 +232,7 @@ var louPrivacy = study{
 			quantity: "gradients recovered to 1%", accept: hidden, measure: leaks("private-steps", "subtract"),
 		},
 		{
-			text: "Section IV-A: they hide the gradients from count", paper: "they cannot be discovered",
+			text: "Section IV-A: private times and steps hide the gradients from count", paper: "they cannot be discovered",
 			quantity: "gradients recovered to 1%", accept: hidden, measure: leaks("private-steps", "count"),
 		},
 		{

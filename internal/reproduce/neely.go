@@ -29,7 +29,7 @@ var neelyTheorem = study{
 	text: "The paper has no experiments, so every setting is ours: 3 generated programs in which six agents on a ring share a supply, each run for 50,000 rounds at four values of V. " +
 		"The bounds are checked in every 25th round of every run. " +
 		"The cost is taken at each agent's own averages, so it lies below the optimum while they still disagree or break a constraint. " +
-		"That lasts longer as V grows, and the theorem does not bound it.",
+		"That lasts longer as V grows, and (12) does not say how far below.",
 	files: []string{"trade-off"},
 	bound: neelyBound,
 	claims: []claim{

@@ -22,12 +22,12 @@ var zhangPenalties = study{
 	heading: "Growing penalties (figure 1)",
 	text: "Five agents fit a logistic model to Adult for 100 rounds, with no noise. The private penalties are the paper's. " +
 		"The ring, C = 1750, ρ = 0.22, the varying θ and the growth rates q₁ are ours. Penalties stop growing at 10⁶. " +
-		"A penalty that grows fast all but freezes the estimates, so the table also gives their distance from the optimum.",
+		"A penalty that grows fast all but freezes the estimates, so a loss that levels off need not be the least: the table gives the gap and the distance.",
 	files: []string{"private-penalties", "penalty-growth"},
 	claims: []claim{
 		zhangConverges("Figure 1(a): M-ADMM nears the optimum with private, growing penalties, here within 100 rounds", 0),
-		zhangConverges("Figure 1(a): the same when θ varies over time", 1),
-		zhangConverges("Figure 1(a): the same when θ differs between agents", 2),
+		zhangConverges("Figure 1(a): M-ADMM nears the optimum when θ varies over time, here within 100 rounds", 1),
+		zhangConverges("Figure 1(a): M-ADMM nears the optimum when θ differs between agents, here within 100 rounds", 2),
 		{
 			text: "Figure 1(b): a penalty that grows faster slows convergence", paper: "the larger q₁, the slower",
 			quantity: "objective gap at round 100, over that of the next smaller q₁", accept: higher,
@@ -47,7 +47,10 @@ var zhangPenalties = study{
 			table.Rows = append(table.Rows, row(names[k], c.mean(metrics.Loss), c.mean(metrics.ObjectiveGap), c.mean(metrics.Distance), c.curve(metrics.Distance).at(0)))
 		}
 		return report.Section{Tables: []report.Table{table}, Figures: []report.Figure{
-			{Name: "figure-1a", Title: "Figure 1(a): private penalties", XLabel: "round", YLabel: "average loss", Series: bands(private, thetas, metrics.Loss)},
+			{
+				Name: "figure-1a", Title: "Figure 1(a): private penalties", XLabel: "round", YLabel: "average loss",
+				Caption: "The three curves nearly coincide.", Series: bands(private, thetas, metrics.Loss),
+			},
 			{
 				Name: "figure-1b", Title: "Figure 1(b): a shared penalty", XLabel: "round", YLabel: "objective gap", LogY: true,
 				Caption: "The paper plots the loss; the gap keeps the curves apart.", Series: bands(shared, rates, metrics.ObjectiveGap),
@@ -58,7 +61,7 @@ var zhangPenalties = study{
 
 func zhangConverges(text string, k int) claim {
 	return claim{
-		text: text, paper: "the loss levels off; Theorem 3.1 is a limit",
+		text: text, paper: "it converges, as Theorem 3.1 says of the limit",
 		quantity: "objective above the optimum at round 100", accept: atMost(0.01).inPercent(),
 		measure: func(l lab) []float64 {
 			return each(l["private-penalties"].cells()[k], func(r run) float64 { return r.value(metrics.ObjectiveGap) / *r.Optimum.Objective })
@@ -82,8 +85,8 @@ func zhangRatio(file, metric string, above, below []int) func(lab) []float64 {
 
 var zhangFive = study{
 	heading: "Penalty against dual variable perturbation (figure 2)",
-	text: "Five agents, 50 rounds and 10 runs of each method. The paper says that PP wins with suitable growth rates, and its text gives none. " +
-		"Here PP has q₁ = 1.05 and q₂ = 1.03, and DVP keeps α constant. Each run draws its own noise and its own split of the rows.",
+	text: "Five agents, 50 rounds and 10 runs of each method. The paper says that PP wins with suitable growth rates, which its running text does not give. " +
+		"Here PP has q₁ = 1.05 and q₂ = 1.03, which are such rates, and DVP keeps α constant. Each run draws its own noise and its own split of the rows.",
 	files: []string{"five-agents"},
 	claims: []claim{
 		{
@@ -111,7 +114,8 @@ var zhangFive = study{
 var zhangHundred = study{
 	heading: "A hundred agents (figures 3 and 4)",
 	text: "The same methods at α = 3 on a ring of 100, over 3 runs, with C = 100. " +
-		"In the uneven split, which is ours, the last agent has ten times the rows of the first.",
+		"In the uneven split, which is ours, the last agent has ten times the rows of the first. " +
+		"Theorem 4.1 caps C at the fewest rows of an agent, so the noise weighs more here: compare each loss with the untrained model's 0.693.",
 	files: []string{"hundred-agents"},
 	claims: []claim{
 		{
