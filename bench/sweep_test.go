@@ -19,7 +19,7 @@ import (
 // BenchmarkSweepSpeedUp compares a whole sweep on all cores, with its checks,
 // files and report, against its bare runs in turn on one core.
 func BenchmarkSweepSpeedUp(b *testing.B) {
-	const seeds = 40
+	const seeds = 20
 	grid := sweep.Grid{Base: sim.Scenario{Protocol: "pushsum-hetero", Rounds: 2000}, Seeds: seeds}
 	if err := grid.Vary("n", "200", "400"); err != nil {
 		b.Fatal(err)
@@ -70,7 +70,7 @@ func BenchmarkSweepOverNATS(b *testing.B) {
 
 	for _, rows := range []int{2, 2000} {
 		b.Run(fmt.Sprint("rows=", rows), func(b *testing.B) {
-			grid := sweep.Grid{Base: sim.Scenario{Protocol: "dgd", N: 4, Rounds: rows - 1}, Seeds: 500}
+			grid := sweep.Grid{Base: sim.Scenario{Protocol: "dgd", N: 4, Rounds: rows - 1}, Seeds: 200}
 			var here, there time.Duration
 			for b.Loop() {
 				here += timeRuns(b, grid, func(ctx context.Context, s *sweep.Sweep) error { return s.RunHere(ctx) })
