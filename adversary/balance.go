@@ -79,7 +79,7 @@ func fitCoupling(v *View, r, lever Series, guess Guess) (inverse float64, ok boo
 	for pass := range 8 {
 		inverse = min(max(fitted.value, 1), 1e6)
 		if locate(v, r, guess.Points, inverse); pass == 0 || pass == 3 {
-			fitted, way = fitConstant(clues)
+			fitted, way = fitConstant(clues, 1)
 		} else {
 			fitted = way(clues)
 		}

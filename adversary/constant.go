@@ -36,12 +36,18 @@ type fitter func(clues []clue) estimate
 
 // fitConstant tries stretches of all ages, since early clues have the more
 // leverage and late ones the simpler gradient. It returns the surest estimate,
-// and the way to it.
-func fitConstant(clues []clue) (estimate, fitter) {
+// and the way to it. The doubt of all but the latest stretch is multiplied by distrust.
+func fitConstant(clues []clue, distrust float64) (estimate, fitter) {
 	ways := []fitter{func(clues []clue) estimate { return fitMoves(clues) }, fitOneRow}
 	for first := len(clues) / 2; ; first /= 4 {
 		end := min(len(clues), max(6*first, first+80))
-		ways = append(ways, func(clues []clue) estimate { return fitSmooth(clues[first:end]) })
+		ways = append(ways, func(clues []clue) estimate {
+			e := fitSmooth(clues[first:end])
+			if first < len(clues)/2 {
+				e.doubt *= distrust
+			}
+			return e
+		})
 		if first < 4 {
 			break
 		}

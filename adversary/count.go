@@ -42,7 +42,7 @@ func count(_ context.Context, v *View) (Guess, error) {
 		fitRedrawn(clues)
 		return guess, nil
 	}
-	fitted, _ := fitConstant(clues)
+	fitted, _ := fitConstant(clues, 4) // an early misfit is bias, and a late one only scatter
 	c := max(fitted.value, 0)
 	floats.AddScaled(guess.Gradients.Values, c, r.Values)
 	guess.Secrets["c"] = []float64{c}
