@@ -27,7 +27,8 @@ func (d *dataset) advice() string {
 func (d *dataset) check(ctx context.Context, files []string) ([]string, error) {
 	table, err := datafile.Read(ctx, files, datafile.Options{Classes: d.classes})
 	if err != nil {
-		return nil, cmp.Or(ctx.Err(), fmt.Errorf("cannot read the data as %s: %w\n%s", d.name, err, d.advice()))
+		cause, _, _ := strings.Cut(err.Error(), ": choose -classes") // the paper has chosen them
+		return nil, cmp.Or(ctx.Err(), fmt.Errorf("cannot read the data as %s: %s\n%s", d.name, cause, d.advice()))
 	}
 	classes := strings.Join(d.classes, " and ")
 	if rows := len(table.Rows.Labels); rows != d.rows || table.Rows.Dim != d.columns {

@@ -32,7 +32,8 @@ func TestLouMeasuresMatchTheirDefinitions(t *testing.T) {
 		for i, x := range r.Estimates {
 			squares[sdos] += math.Pow(floats.Distance(x, r.Optimum.Point, 2), 2)
 			for k := range x {
-				squares[coe] += math.Pow(x[k]-(r.Estimates[(i+n-1)%n][k]+x[k]+r.Estimates[(i+1)%n][k])/3, 2)
+				rest := x[k] - (r.Estimates[(i+n-1)%n][k]+x[k]+r.Estimates[(i+1)%n][k])/3
+				squares[coe] += rest * rest
 			}
 		}
 		for name, square := range squares {
