@@ -109,7 +109,7 @@ func (r *Report) Page() report.Page {
 	verdicts, attacks := report.Table{Header: []string{"protocol", "verdict", "evidence"}}, report.Table{Header: rowHeader}
 	var scenarios []string
 	for _, s := range r.Subjects {
-		verdicts.Rows = append(verdicts.Rows, []report.Cell{{Text: s.Name}, {Text: string(s.Outcome), Verdict: marks[s.Outcome]}, {Text: s.reason}})
+		verdicts.Rows = append(verdicts.Rows, []report.Cell{{Text: s.Name}, {Text: s.Outcome.inFull("these attacks"), Verdict: marks[s.Outcome]}, {Text: s.reason}})
 		scenarios = append(scenarios, "# "+s.Name+"\n"+results.ScenarioSection(s.scenario).Code)
 	}
 	for _, row := range r.Rows {
@@ -144,7 +144,7 @@ func (r *Report) lead() string {
 	var counts []string
 	for _, o := range slices.Backward(outcomes) {
 		if n := len(slices.DeleteFunc(slices.Clone(r.Subjects), func(s Subject) bool { return s.Outcome != o })); n > 0 {
-			counts = append(counts, fmt.Sprintf("%d %s", n, strings.Replace(string(o), string(NotBroken), "not broken by these attacks", 1)))
+			counts = append(counts, fmt.Sprintf("%d %s", n, o.inFull("these attacks")))
 		}
 	}
 	return fmt.Sprintf("Of %d scenarios: %s. %s", len(r.Subjects), strings.Join(counts, ", "), caveat)

@@ -78,11 +78,15 @@ func judge(s *metrics.Score) (Outcome, string) {
 
 // sentence puts an outcome and its reason together. The attacks are "this attack" or "these attacks".
 func sentence(o Outcome, attacks, reason string) string {
-	text := strings.ToUpper(string(o[:1])) + string(o[1:])
+	text := o.inFull(attacks)
+	return strings.ToUpper(text[:1]) + text[1:] + ": " + reason + "."
+}
+
+func (o Outcome) inFull(attacks string) string {
 	if o == NotBroken {
-		text += " by " + attacks
+		return string(o) + " by " + attacks
 	}
-	return text + ": " + reason + "."
+	return string(o)
 }
 
 func (b Bound) refutes() bool { return b.Measured > b.Claimed }
