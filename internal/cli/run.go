@@ -9,6 +9,7 @@ import (
 	"io"
 	"time"
 
+	"github.com/sotto/sotto/internal/dashboard"
 	"github.com/sotto/sotto/internal/outdir"
 	"github.com/sotto/sotto/internal/results"
 	"github.com/sotto/sotto/internal/tree"
@@ -52,7 +53,7 @@ func setupRun(flags *flag.FlagSet, out console) func(context.Context, []string) 
 	flags.BoolVar(&r.tape, "tape", false, "also write all that the adversary saw, as tape.csv in the folder of -out")
 	flags.BoolVar(&r.json, "json", false, "print the summary as JSON")
 	flags.BoolVar(&r.quiet, "quiet", false, "print no progress or notes; warnings and errors remain")
-	flags.StringVar(&r.address, "metrics", "", "serve /metrics and a live report at `ADDR`, or off (default "+defaultAddress+")")
+	flags.StringVar(&r.address, "metrics", "", "serve /metrics and a live report at `ADDR`, or off (default "+dashboard.DefaultAddress+")")
 	flags.BoolVar(&r.live, "live", false, "pace the run to about two minutes, then serve until interrupted")
 	flags.Func("rate", "pace the run to `N` rounds a second", func(text string) (err error) {
 		if r.options.Rate, err = tree.Number(text); err == nil && r.options.Rate <= 0 {

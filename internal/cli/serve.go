@@ -15,8 +15,6 @@ import (
 	"github.com/sotto/sotto/sim"
 )
 
-const defaultAddress = dashboard.DefaultAddress
-
 // server shows a run while it goes on: /metrics to Prometheus, and / to a browser.
 type server struct {
 	url     string
@@ -29,7 +27,7 @@ type server struct {
 // listen opens the metrics port. An address without a host, or a bare port,
 // means loopback.
 func listen(address string) (net.Listener, error) {
-	host, port, err := net.SplitHostPort(cmp.Or(address, defaultAddress))
+	host, port, err := net.SplitHostPort(cmp.Or(address, dashboard.DefaultAddress))
 	if err != nil {
 		host, port = "", address
 	}
