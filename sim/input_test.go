@@ -112,6 +112,12 @@ func TestWarnings(t *testing.T) {
 	}
 }
 
+func TestASpikeIsWarnedOf(t *testing.T) {
+	if r := run(t, "n=20 step=power:a=2,b=1,p=0.5"); !warns(r, "the distance rose") || r.Metrics[metrics.Distance] > 1 {
+		t.Errorf("%q, with %v", r.Warnings, r.Metrics)
+	}
+}
+
 func TestAnIgnoredKeyChangesNothing(t *testing.T) {
 	if !sameBits(run(t, "n=4 rounds=9 constraint=ball:radius=0.1 kappa=periodic"), run(t, "n=4 rounds=9")) {
 		t.Error("push-sum took notice of a constraint or of kappa")
