@@ -1,0 +1,19 @@
+format: 1
+protocol: async-hetero:c=5..15,redraw=true
+n: 12
+rounds: 60
+seed: 1
+graph: small-world:degree=6,rewire=0.1,keep=0.9
+weights: random
+problem: logistic:c=40,rho=1.2,l1=0.1,rows=20,dim=5
+partition: dirichlet:alpha=0.5
+holdout: 0.2
+constraint: ball:radius=3
+init: normal:scale=1
+kappa: window:length=10,count=3..8
+dp: gaussian:clip=20,sigma=0.01,delta=1e-5
+mask: zero-sum:scale=0.01
+adversary: eavesdropper:share=0.9
+attack: subtract
+victims: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11]
+faults: drop=0.02,delay=1,sleep=0.02
