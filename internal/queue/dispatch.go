@@ -179,8 +179,8 @@ func (d *dispatcher) collect(ctx context.Context) (bool, error) {
 	if msg == nil {
 		return false, err
 	}
-	var n notice
-	if json.Unmarshal(msg.Data(), &n) != nil || n.Run < 0 || n.Run >= d.sweep.Runs() {
+	n, err := readNotice(msg.Data())
+	if err != nil || n.Run < 0 || n.Run >= d.sweep.Runs() {
 		return true, msg.Ack()
 	}
 	if !d.sweep.Has(n.Run) {
@@ -188,14 +188,14 @@ func (d *dispatcher) collect(ctx context.Context) (bool, error) {
 			return true, err
 		}
 	}
-	if n.Outcome != "" {
-		_ = d.store.Delete(ctx, n.Outcome) // or else it goes with the store
+	if n.Object != "" {
+		_ = d.store.Delete(ctx, n.Object) // or else it goes with the store
 	}
 	return true, msg.Ack()
 }
 
 func (d *dispatcher) accept(ctx context.Context, n notice) error {
-	o, err := d.fetch(ctx, n)
+	o, err := n.outcome(ctx, d.store)
 	if _, isFinal := errors.AsType[final](err); isFinal && !errors.Is(err, errGone) {
 		o = sweep.Failure(n.Run, err)
 	} else if err != nil {
@@ -210,21 +210,6 @@ func (d *dispatcher) accept(ctx context.Context, n notice) error {
 	}
 	delete(d.open, n.Run)
 	return nil
-}
-
-func (d *dispatcher) fetch(ctx context.Context, n notice) (o sweep.Outcome, err error) {
-	if n.Outcome == "" {
-		return o, final{errors.New(n.Error)}
-	}
-	var content bytes.Buffer
-	if _, err := download(ctx, d.store, n.Outcome, maxOutcome, &content); err != nil {
-		return o, err
-	}
-	record, trace, _ := bytes.Cut(content.Bytes(), []byte("\n"))
-	if o.Trace = trace; json.Unmarshal(record, &o.Record) != nil || o.Run != n.Run || o.Format != sim.Format || o.Stop == "" {
-		return o, final{errors.New("a worker sent a result that this build cannot read: use one build of sotto everywhere")}
-	}
-	return o, nil
 }
 
 func (d *dispatcher) lookForWorkers(ctx context.Context) {

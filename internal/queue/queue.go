@@ -1,9 +1,9 @@
 // Package queue hands the runs of a sweep to workers through NATS JetStream.
 //
 // All sweeps share one work queue of jobs. Each also has an object store, for its
-// grid, input files and outcomes, and a stream that announces the outcomes. The
-// sweep's folder alone says what is done: whatever the server loses is offered
-// again, and whatever arrives twice is stored once.
+// grid, input files and long traces, and a stream of outcomes. The sweep's folder
+// alone says what is done: whatever the server loses is offered again, and
+// whatever arrives twice is stored once.
 package queue
 
 import (
@@ -37,8 +37,9 @@ const (
 	// attempts is how many workers may die with a run before it is given up.
 	attempts = 3
 
-	maxGrid    = 64 << 20
-	maxOutcome = 256 << 20
+	maxGrid      = 64 << 20
+	maxOutcome   = 256 << 20
+	maxInMessage = 512 << 10 // of an outcome
 )
 
 // Timing holds the waits. A zero field takes its default.
@@ -58,13 +59,6 @@ type job struct {
 	Grid   string           `json:"grid"`  // an object, which names the input files' objects
 	Bytes  int64            `json:"bytes"` // of the input files together
 	Engine scheduler.Engine `json:"engine"`
-}
-
-// notice announces the outcome of a run, or says why there is none.
-type notice struct {
-	Run     int    `json:"run"`
-	Outcome string `json:"outcome,omitempty"` // an object: the record as a line of JSON, then the trace
-	Error   string `json:"error,omitempty"`
 }
 
 // stream returns a work queue, which it creates if it is missing. One that exists

@@ -1,13 +1,11 @@
 package queue
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"strings"
 	"sync"
 	"time"
 
@@ -26,8 +24,8 @@ type task struct {
 	lease      time.Duration
 }
 
-// handle does a task, once wait returns, and settles it. If
-// an acknowledgement is lost, the run is merely done twice.
+// handle does a task, once wait returns, and settles it. If an acknowledgement
+// is lost, the run is merely done twice.
 func (w *worker) handle(ctx context.Context, t task, wait func()) {
 	name := fmt.Sprintf("sweep %.8s, run %d: ", t.sweep, t.run)
 	held, release := w.hold(ctx, t)
@@ -118,45 +116,4 @@ func (w *worker) execute(ctx context.Context, t task) (o sweep.Outcome, err erro
 func (w *worker) objects(ctx context.Context, t task) (jetstream.ObjectStore, error) {
 	store, err := w.js.ObjectStore(ctx, bucket(t.sweep))
 	return store, orGone(err)
-}
-
-// announce uploads an outcome, and tells the sweep.
-func (w *worker) announce(ctx context.Context, t task, o sweep.Outcome) error {
-	n := notice{Run: t.run, Error: o.Error}
-	if o.Stop != sweep.StopFailed {
-		var err error
-		if n.Outcome, err = w.deposit(ctx, t, o); errors.Is(err, errGone) || ctx.Err() != nil {
-			return cmp.Or(err, ctx.Err())
-		} else if err != nil {
-			n = notice{Run: t.run, Error: "a worker could not send the result: " + err.Error()}
-		}
-	}
-	const longest = 4000
-	n.Error = strings.ToValidUTF8(n.Error[:min(len(n.Error), longest)], "")
-	text, err := json.Marshal(n)
-	if err != nil {
-		return err
-	}
-	return w.persist(ctx, func(ctx context.Context) error {
-		_, err := w.js.Publish(ctx, resultsPrefix+t.sweep, text)
-		return orGone(err)
-	})
-}
-
-func (w *worker) deposit(ctx context.Context, t task, o sweep.Outcome) (name string, err error) {
-	content, err := json.Marshal(o.Record)
-	if err != nil {
-		return "", err
-	}
-	if content = append(append(content, '\n'), o.Trace...); len(content) > maxOutcome {
-		return "", fmt.Errorf("its trace is past the limit of %d MiB: use a larger -every", maxOutcome>>20)
-	}
-	name = nameOf(content)
-	return name, w.persist(ctx, func(ctx context.Context) error {
-		store, err := w.objects(ctx, t)
-		if err != nil {
-			return err
-		}
-		return upload(ctx, store, name, bytes.NewReader(content))
-	})
 }
