@@ -95,7 +95,7 @@ func (a *auditor) scenarios() (all []sim.Scenario, err error) {
 			if given["graph"] != nil || given["weights"] != nil || given["init"] != nil {
 				all[k].N = 0 // those may fix it
 			}
-			all[k], err = a.scenario.apply(all[k])
+			err = a.scenario.apply(all[k].Set)
 		}
 		return all, err
 	}

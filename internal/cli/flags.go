@@ -34,12 +34,13 @@ func (f *scenarioFlags) load() (s sim.Scenario, err error) {
 			return s, badInput(err)
 		}
 	}
-	return f.apply(s)
+	err = f.apply(s.Set)
+	return s, err
 }
 
 // apply sets the keys that were given as flags. A repeated flag adds to a list,
 // and otherwise the last one wins.
-func (f *scenarioFlags) apply(s sim.Scenario) (sim.Scenario, error) {
+func (f *scenarioFlags) apply(set func(key, value string) error) error {
 	for _, key := range sim.Keys() {
 		values := f.given[key.Name]
 		if len(values) == 0 {
@@ -49,11 +50,11 @@ func (f *scenarioFlags) apply(s sim.Scenario) (sim.Scenario, error) {
 		if key.Repeats && len(values) > 1 {
 			value = tree.Texts(values).String()
 		}
-		if err := s.Set(key.Name, value); err != nil {
-			return s, badInput(err)
+		if err := set(key.Name, value); err != nil {
+			return badInput(err)
 		}
 	}
-	return s, nil
+	return nil
 }
 
 // addEngineFlags declares the flags that say how any scenario is run.

@@ -11,7 +11,6 @@ import (
 
 	"github.com/sotto/sotto/internal/queue"
 	"github.com/sotto/sotto/internal/sweep"
-	"github.com/sotto/sotto/internal/tree"
 	"github.com/sotto/sotto/sim"
 )
 
@@ -72,13 +71,7 @@ func (s *sweeper) grid() (g sweep.Grid, err error) {
 			return g, err
 		}
 	}
-	for _, key := range sim.Keys() {
-		if values := s.scenario.given[key.Name]; key.Repeats && len(values) > 1 {
-			err = cmp.Or(err, g.Set(key.Name, tree.Texts(values).String()))
-		} else if len(values) > 0 {
-			err = cmp.Or(err, g.Set(key.Name, values[len(values)-1]))
-		}
-	}
+	err = s.scenario.apply(g.Set)
 	if s.seeds > 0 {
 		if g.Repeat(s.seeds); s.values["seed"] != nil {
 			return g, sweep.ErrSeedsTwice
