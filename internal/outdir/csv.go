@@ -1,10 +1,10 @@
 package outdir
 
 import (
+	"cmp"
 	"encoding/csv"
 	"io"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 )
@@ -43,22 +43,33 @@ func isDecimal(s string) bool {
 	return err == nil && strings.Trim(s, "0123456789+-.eE") == ""
 }
 
-// WriteCSV writes a table through WriteFile, with every cell passed through Text
-// and quoted where it needs to be.
+// WriteCSV is [StreamCSV] for rows that are already in memory.
 func WriteCSV(path string, header []string, rows [][]string) error {
+	return StreamCSV(path, header, func(write func([]string) error) error {
+		for _, row := range rows {
+			if err := write(row); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// StreamCSV writes a table through WriteFile, a row at a time, with every cell
+// passed through Text and quoted where it needs to be.
+func StreamCSV(path string, header []string, rows func(write func([]string) error) error) error {
 	return WriteFile(path, func(w io.Writer) error {
 		table := csv.NewWriter(w)
 		var cells []string
-		for _, row := range slices.Concat([][]string{header}, rows) {
+		write := func(row []string) error {
 			cells = cells[:0]
 			for _, cell := range row {
 				cells = append(cells, Text(cell))
 			}
-			if err := table.Write(cells); err != nil {
-				return err
-			}
+			return table.Write(cells)
 		}
+		err := cmp.Or(write(header), rows(write))
 		table.Flush()
-		return table.Error()
+		return cmp.Or(err, table.Error())
 	})
 }

@@ -77,7 +77,6 @@ func replace(path string, fill func(*os.File) error) error {
 	if err != nil {
 		return fmt.Errorf("cannot write %q: %w", path, cause(err))
 	}
-	defer os.Remove(temp.Name()) //nolint:errcheck // After the rename there is nothing to remove.
 	err = fill(temp)
 	if closing := temp.Close(); err == nil {
 		err = closing
@@ -86,6 +85,7 @@ func replace(path string, fill func(*os.File) error) error {
 		err = os.Rename(temp.Name(), path)
 	}
 	if err != nil {
+		_ = os.Remove(temp.Name()) // the first error says more
 		return fmt.Errorf("cannot write %q: %w", path, err)
 	}
 	return nil

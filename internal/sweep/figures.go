@@ -130,12 +130,13 @@ func (r *Results) communication() report.Figure {
 }
 
 // curveSections plots each metric over the rounds, for the first few groups of cells.
-func (s *Sweep) curveSections(ctx context.Context, r *Results) ([]report.Section, error) {
+func (r *Results) curveSections(ctx context.Context) ([]report.Section, error) {
 	size, fixed := r.grid.group()
 	cells := r.Cells[:min(len(r.Cells), size*mostGroups)]
 	curves := make([]map[string]report.Series, len(cells))
-	err := s.each(ctx, len(cells), func(_ context.Context, k int) (err error) {
-		curves[k], err = cells[k].Curves()
+	// A cell reads its runs in parallel, so cells take only the jobs that are left.
+	err := each(ctx, max(1, r.jobs/r.grid.repeats()), len(cells), func(ctx context.Context, k int) (err error) {
+		curves[k], err = cells[k].curves(ctx)
 		return err
 	})
 	var sections []report.Section

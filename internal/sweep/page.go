@@ -24,8 +24,8 @@ const (
 	mostRows   = 200
 )
 
-func (s *Sweep) page(ctx context.Context, r *Results) (report.Page, error) {
-	curves, err := s.curveSections(ctx, r)
+func (r *Results) page(ctx context.Context) (report.Page, error) {
+	curves, err := r.curveSections(ctx)
 	title := "Sweep"
 	if names := r.grid.names(); len(names) > 0 {
 		title += " over " + strings.Join(names, ", ")

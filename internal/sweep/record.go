@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"hash/crc32"
 	"maps"
@@ -78,6 +77,7 @@ func (g Grid) Execute(ctx context.Context, run int) (o Outcome, err error) {
 		o.Error, _, _ = strings.Cut(err.Error(), "\n") // a replay shows a panic's stack
 	}
 	var trace bytes.Buffer
+	trace.Grow(len(result.Trace.Rows) * 24 * (len(result.Trace.Metrics) + 1))
 	_ = results.WriteTrace(&trace, result.Trace) // a buffer takes everything
 	o.Run, o.Summary, o.Trace = run, result.Summary, trace.Bytes()
 	o.Optimum.Point = nil
@@ -166,21 +166,25 @@ func (r Record) Trace() (map[string][]float64, error) {
 	}
 	header, body, _ := strings.Cut(string(text), "\n")
 	names := strings.Split(header, ",")
-	columns := make([][]float64, len(names))
+	columns, rows := make([][]float64, len(names)), strings.Count(body, "\n")
+	for k := range columns {
+		columns[k] = make([]float64, 0, rows)
+	}
 	for line := range strings.Lines(body) {
 		line = strings.TrimSuffix(line, "\n")
 		for k := range columns {
-			var cell string
-			value, fault := math.NaN(), error(nil)
+			cell, value := "", math.NaN()
 			if cell, line, _ = strings.Cut(line, ","); cell != "" {
-				value, fault = strconv.ParseFloat(cell, 64)
+				if value, err = strconv.ParseFloat(cell, 64); err != nil {
+					return nil, err
+				}
 			}
-			columns[k], err = append(columns[k], value), errors.Join(err, fault)
+			columns[k] = append(columns[k], value)
 		}
 	}
 	trace := map[string][]float64{}
 	for k, name := range names {
 		trace[name] = columns[k]
 	}
-	return trace, err
+	return trace, nil
 }

@@ -2,13 +2,11 @@ package sweep
 
 import (
 	"context"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
 	"github.com/sotto/sotto/internal/report"
-	"github.com/sotto/sotto/internal/textfile"
 	"github.com/sotto/sotto/internal/tree"
 	"github.com/sotto/sotto/metrics"
 	"github.com/sotto/sotto/sim"
@@ -24,6 +22,7 @@ type Results struct {
 
 	grid    Grid
 	dir     string
+	jobs    int
 	columns []string // the values that some run has
 }
 
@@ -75,35 +74,41 @@ func label(names, values []string) string {
 // Runs reads the records of the cell's runs. Those at one place in two cells share their seed.
 func (c Cell) Runs() ([]Record, error) {
 	var runs []Record
-	err := c.each(func(r Record) error { runs = append(runs, r); return nil })
+	err := readAhead(context.Background(), c.results.jobs, c.runs(), c.record, func(r Record) error { runs = append(runs, r); return nil })
 	return runs, err
 }
 
-func (c Cell) each(do func(Record) error) error {
-	repeats := c.results.grid.repeats()
-	for repeat := range repeats {
-		r, err := loadRecord(c.results.dir, c.index*repeats+repeat)
-		if err == nil {
-			err = do(r)
-		}
-		if err != nil {
-			return err
-		}
+func (c Cell) record(repeat int) (Record, error) {
+	return loadRecord(c.results.dir, c.index*c.results.grid.repeats()+repeat)
+}
+
+// trace returns the trace of a finished run, and otherwise nil.
+func (c Cell) trace(repeat int) (map[string][]float64, error) {
+	r, err := c.record(repeat)
+	if err != nil || !r.Finished() {
+		return nil, err
 	}
-	return nil
+	return r.Trace()
+}
+
+// eachRun reads every record, in the grid's order.
+func (r *Results) eachRun(ctx context.Context, use func(*Cell, Record) error) error {
+	read := func(run int) (Record, error) { return loadRecord(r.dir, run) }
+	return readAhead(ctx, r.jobs, r.grid.Runs(), read, func(run Record) error { return use(&r.Cells[run.Run/r.grid.repeats()], run) })
 }
 
 // Curves returns, for each column of the traces, the mean of the finished runs
 // over the rounds, with its 95% interval. A curve ends where the shortest run
 // does, so that each point is a mean of the same runs.
-func (c Cell) Curves() (map[string]report.Series, error) {
+func (c Cell) Curves() (map[string]report.Series, error) { return c.curves(context.Background()) }
+
+func (c Cell) curves(ctx context.Context) (map[string]report.Series, error) {
 	var rounds []float64
 	sums := map[string][]moments{}
-	err := c.each(func(r Record) error {
-		if !r.Finished() {
+	err := readAhead(ctx, c.results.jobs, c.runs(), c.trace, func(trace map[string][]float64) error {
+		if trace == nil {
 			return nil
 		}
-		trace, err := r.Trace()
 		if rounds == nil {
 			rounds = trace["round"]
 		}
@@ -112,11 +117,12 @@ func (c Cell) Curves() (map[string]report.Series, error) {
 			if sums[name] == nil {
 				sums[name] = make([]moments, len(rounds))
 			}
+			sum := sums[name]
 			for k := range rounds {
-				sums[name][k].add(column[k])
+				sum[k].add(column[k])
 			}
 		}
-		return err
+		return nil
 	})
 	curves := map[string]report.Series{}
 	for name, column := range sums {
@@ -145,34 +151,35 @@ func addPoint(s *report.Series, x float64, y Stat) {
 
 // tally reads every record once, in the grid's order.
 func (s *Sweep) tally(ctx context.Context) (*Results, error) {
-	r := &Results{grid: s.grid, dir: s.dir, Cells: make([]Cell, s.grid.cells())}
-	present, noted := map[string]bool{}, notes{}
+	r := &Results{grid: s.grid, dir: s.dir, jobs: s.jobs, Cells: make([]Cell, s.grid.cells())}
 	for k := range r.Cells {
-		c := Cell{Values: map[string]string{}, Stats: map[string]Stat{}, results: r, index: k}
-		for a, value := range c.values() {
-			c.Values[s.grid.axes[a].name] = value
+		r.Cells[k] = Cell{Values: map[string]string{}, Stats: map[string]Stat{}, results: r, index: k}
+		for a, value := range s.grid.values(k) {
+			r.Cells[k].Values[s.grid.axes[a].name] = value
 		}
-		sums := map[string]moments{}
-		err := c.each(func(run Record) error {
-			c.add(run)
-			r.add(run)
-			noted.add(c, run)
-			for name, value := range run.Values() {
-				sum := sums[name]
-				sum.add(value)
-				sums[name], present[name] = sum, true
+	}
+	present, noted, sums := map[string]bool{}, notes{}, map[string]moments{}
+	err := r.eachRun(ctx, func(c *Cell, run Record) error {
+		c.add(run)
+		r.add(run)
+		noted.add(*c, run)
+		for name, value := range run.Values() {
+			sum := sums[name]
+			sum.add(value)
+			sums[name], present[name] = sum, true
+		}
+		if c.runs() == s.grid.repeats() {
+			for name, sum := range sums {
+				if sum.count == c.Finished {
+					c.Stats[name] = sum.stat()
+				}
 			}
-			return ctx.Err()
-		})
-		if err != nil {
-			return nil, err
+			clear(sums)
 		}
-		for name, sum := range sums {
-			if sum.count == c.Finished {
-				c.Stats[name] = sum.stat()
-			}
-		}
-		r.Cells[k] = c
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
 	r.columns, r.Warnings = inOrder(present), noted.warnings(r.Tally)
 	return r, nil
@@ -187,52 +194,4 @@ func inOrder(present map[string]bool) []string {
 	known = append(known, AttackLeaked, AttackRelativeError, AttackCosine, Messages, Bytes, RoundsDone)
 	others := slices.DeleteFunc(slices.Sorted(maps.Keys(present)), func(name string) bool { return slices.Contains(known, name) })
 	return append(slices.DeleteFunc(known, func(name string) bool { return !present[name] }), others...)
-}
-
-// notes gathers what the runs had to say, in bounded memory.
-type notes struct {
-	diverged, failed string // the first of each
-	texts            []string
-	counts           []int
-	more             bool
-}
-
-func (n *notes) add(c Cell, r Record) {
-	const most = 20
-	first := &n.failed
-	if r.Stop == sim.StopDiverged {
-		first = &n.diverged
-	}
-	if !r.Finished() && *first == "" {
-		*first = fmt.Sprintf("%s, seed %d: %s", c.Label(), r.Seed, r.Error)
-	}
-	for _, warning := range r.Warnings {
-		switch k := slices.Index(n.texts, warning); {
-		case k >= 0:
-			n.counts[k]++
-		case len(n.texts) < most:
-			n.texts, n.counts = append(n.texts, warning), append(n.counts, 1)
-		default:
-			n.more = true
-		}
-	}
-}
-
-func (n *notes) warnings(t Tally) []string {
-	var all []string
-	const unfinished = "%d of %s %s, and no mean includes them. The first: %s"
-	runs := textfile.Count(t.runs(), "run")
-	if t.Failed > 0 {
-		all = append(all, fmt.Sprintf(unfinished, t.Failed, runs, "failed", n.failed))
-	}
-	if t.Diverged > 0 {
-		all = append(all, fmt.Sprintf(unfinished, t.Diverged, runs, "diverged", n.diverged))
-	}
-	for k, text := range n.texts {
-		all = append(all, fmt.Sprintf("in %d of %s: %s", n.counts[k], runs, text))
-	}
-	if n.more {
-		all = append(all, "runs.csv has further warnings")
-	}
-	return all
 }

@@ -21,7 +21,6 @@ import (
 	"sync/atomic"
 
 	"github.com/gofrs/flock"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/sotto/sotto/sim"
 )
@@ -90,7 +89,7 @@ func (s *Sweep) open(ctx context.Context) (err error) {
 		return err
 	}
 	s.stored = make([]bool, s.Runs())
-	return s.each(ctx, s.Runs(), func(_ context.Context, run int) error {
+	return each(ctx, s.jobs, s.Runs(), func(_ context.Context, run int) error {
 		if r, err := loadRecord(s.dir, run); err == nil && r.Stop != StopFailed {
 			if _, err := r.traceText(); err == nil {
 				s.stored[run] = true
@@ -105,7 +104,7 @@ func (s *Sweep) open(ctx context.Context) (err error) {
 func (s *Sweep) checkCells(ctx context.Context) error {
 	faults := make([]error, s.grid.cells())
 	// A bad cell stops later ones from starting, but lets earlier ones end.
-	err := s.each(ctx, len(faults), func(_ context.Context, cell int) error {
+	err := each(ctx, s.jobs, len(faults), func(_ context.Context, cell int) error {
 		_, err := s.grid.prepare(ctx, cell*s.grid.repeats())
 		if err != nil && len(s.grid.axes) > 0 {
 			err = fmt.Errorf("in the cell %s: %w", label(s.grid.names(), s.grid.values(cell)), err)
@@ -114,27 +113,6 @@ func (s *Sweep) checkCells(ctx context.Context) error {
 		return err
 	})
 	return cmp.Or(cmp.Or(faults...), err)
-}
-
-// each calls do for 0 to count-1, on s.jobs goroutines, until one call fails.
-func (s *Sweep) each(ctx context.Context, count int, do func(context.Context, int) error) error {
-	group, ctx := errgroup.WithContext(ctx)
-	var next atomic.Int64
-	for range min(s.jobs, count) {
-		group.Go(func() error {
-			for ctx.Err() == nil {
-				k := int(next.Add(1)) - 1
-				if k >= count {
-					return nil
-				}
-				if err := do(ctx, k); err != nil {
-					return err
-				}
-			}
-			return ctx.Err()
-		})
-	}
-	return group.Wait()
 }
 
 // Close lets another sweep have the folder.
@@ -146,7 +124,7 @@ func (s *Sweep) Close() {
 
 // RunHere does the missing runs in this process.
 func (s *Sweep) RunHere(ctx context.Context) error {
-	return s.each(ctx, s.Runs(), func(ctx context.Context, run int) error {
+	return each(ctx, s.jobs, s.Runs(), func(ctx context.Context, run int) error {
 		if s.Has(run) {
 			return nil
 		}
@@ -217,7 +195,7 @@ func (s *Sweep) Finish(ctx context.Context) (*Results, error) {
 	if err != nil {
 		return nil, err
 	}
-	page, err := s.page(ctx, r)
+	page, err := r.page(ctx)
 	if err != nil {
 		return nil, err
 	}

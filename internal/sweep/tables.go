@@ -1,9 +1,7 @@
 package sweep
 
 import (
-	"cmp"
 	"context"
-	"encoding/csv"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -15,31 +13,10 @@ import (
 	"github.com/sotto/sotto/internal/outdir"
 )
 
-// writeTable writes a CSV file a row at a time, with users' text safe in a spreadsheet.
-func (r *Results) writeTable(name string, header []string, rows func(write func([]string) error) error) error {
-	return outdir.WriteFile(filepath.Join(r.dir, name), func(w io.Writer) error {
-		table := csv.NewWriter(w)
-		write := func(row []string) error {
-			for k, cell := range row {
-				row[k] = outdir.Text(cell)
-			}
-			return table.Write(row)
-		}
-		err := cmp.Or(write(header), rows(write))
-		table.Flush()
-		return cmp.Or(err, table.Error())
-	})
-}
-
 func (r *Results) writeRuns(ctx context.Context) error {
 	header := slices.Concat(r.grid.names(), []string{"seed", "stop", "seconds"}, r.columns, []string{"trace", "error", "warnings"})
-	return r.writeTable("runs.csv", header, func(write func([]string) error) error {
-		for _, c := range r.Cells {
-			if err := c.each(func(run Record) error { return cmp.Or(ctx.Err(), write(r.runRow(c, run))) }); err != nil {
-				return err
-			}
-		}
-		return nil
+	return outdir.StreamCSV(filepath.Join(r.dir, "runs.csv"), header, func(write func([]string) error) error {
+		return r.eachRun(ctx, func(c *Cell, run Record) error { return write(r.runRow(*c, run)) })
 	})
 }
 
@@ -64,7 +41,7 @@ func (r *Results) writeSummary() error {
 	for _, name := range r.columns {
 		header = append(header, name+"_mean", name+"_low", name+"_high")
 	}
-	return r.writeTable("summary.csv", header, func(write func([]string) error) error {
+	return outdir.StreamCSV(filepath.Join(r.dir, "summary.csv"), header, func(write func([]string) error) error {
 		for _, c := range r.Cells {
 			row := append(c.values(), strconv.Itoa(c.runs()), strconv.Itoa(c.Diverged), strconv.Itoa(c.Failed))
 			for _, name := range r.columns {
