@@ -32,6 +32,9 @@ func (m Gaussian) Release(g []float64, r *rand.Rand) {
 
 // Epsilon implements [Mechanism]: it is the smallest ε ≥ 0 that holds at Delta.
 func (m Gaussian) Epsilon(releases float64) float64 {
+	if math.IsNaN(releases) {
+		return releases
+	}
 	if releases == 0 || m.holds(0, releases) {
 		return 0
 	}

@@ -56,11 +56,11 @@ func Clip(g []float64, p, bound float64) {
 }
 
 // Ledger is what one agent has spent: ε itself where a protocol keeps the
-// account, and the number of releases under [Protect].
+// account, and the number of releases under [Protect]. NaN voids the guarantee.
 type Ledger struct{ Spent float64 }
 
 // Protect returns f with every gradient released through the mechanism, and
-// counted in the ledger.
+// counted in the ledger. A call of Value, which has no noise, voids the ledger.
 func Protect(f problem.Objective, m Mechanism, ledger *Ledger, r *rand.Rand) problem.Objective {
 	return &protected{f, m, ledger, r}
 }
@@ -76,4 +76,9 @@ func (p *protected) Gradient(round int, x, g []float64) {
 	p.Objective.Gradient(round, x, g)
 	p.mechanism.Release(g, p.rand)
 	p.ledger.Spent++
+}
+
+func (p *protected) Value(round int, x []float64) float64 {
+	p.ledger.Spent = math.NaN()
+	return p.Objective.Value(round, x)
 }
