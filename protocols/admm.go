@@ -96,7 +96,6 @@ func penaltiesOf(params spec.Values, agent int) penalties {
 type admm struct {
 	point
 	penalties
-	degree                 float64 // V_i
 	lambda, sum, linear, e []float64
 	local                  problem.Proximal
 	warn                   func(string)
@@ -110,13 +109,11 @@ type admm struct {
 func newADMM(a Agent, noise noisePlace) *admm {
 	vector := func() []float64 { return make([]float64, a.Dim) }
 	return &admm{
-		point: point{a.Init}, penalties: penaltiesOf(a.Params, a.ID), degree: degree(a.Setting, a.ID),
+		point: point{a.Init}, penalties: penaltiesOf(a.Params, a.ID),
 		lambda: vector(), sum: vector(), linear: vector(), e: vector(), local: a.Proximal, warn: a.Warn,
 		noise: noise, rand: a.Rand("noise"), account: accountOf(a.Setting, a.ID), ledger: a.Ledger,
 	}
 }
-
-func degree(s *Setting, agent int) float64 { return float64(len(s.Network.Graph().In(agent))) }
 
 // Receive brings the neighbours' x(t). With them it first finishes the last
 // round, by (11), and then makes this round's (24) and (25):
@@ -125,26 +122,30 @@ func degree(s *Setting, agent int) float64 { return float64(len(s.Network.Graph(
 //	x_i ← argmin f_i(x) + 2 λ_iᵀx + η_i Σ_j ‖x + e_i − ½(x_i + x_j)‖²
 func (m *admm) Receive(t actor.Tick, in *mailbox.View) {
 	in.Mix(m.sum)
+	degree := 0.0 // V_i, counted anew since a forced run's links may fail
+	for message := range in.Messages() {
+		degree += message.Weight
+	}
 	if t.Round > 0 {
 		theta := m.theta.at(t.Round - 1)
 		for k, x := range m.x {
-			m.lambda[k] += theta / 2 * (m.degree*x - m.sum[k])
+			m.lambda[k] += theta / 2 * (degree*x - m.sum[k])
 		}
 	}
 
 	eta, alpha := m.eta.at(t.Round), m.alpha.at(t.Round)
 	for k, x := range m.x {
-		m.linear[k] = 2*m.lambda[k] - eta*(m.degree*x+m.sum[k])
+		m.linear[k] = 2*m.lambda[k] - eta*(degree*x+m.sum[k])
 	}
 	if m.noise != noNoise {
 		privacy.DrawRadial(m.e, alpha, m.rand)
 		m.ledger.Spent += m.account.spend(m.noise, eta, alpha)
 	}
 	if m.noise == inPenalty {
-		kernel.Axpy(m.linear, 2*eta*m.degree, m.e)
+		kernel.Axpy(m.linear, 2*eta*degree, m.e)
 	}
-	if err := m.local.Solve(t.Round, 2*eta*m.degree, m.linear, m.x); err != nil {
-		m.warn("a local ADMM problem was not solved exactly, so the estimates are approximate and no ε of Theorem 4.1 holds: a larger theta makes it easier")
+	if err := m.local.Solve(t.Round, 2*eta*degree, m.linear, m.x); err != nil {
+		m.warn("a local ADMM problem was not solved exactly, so the estimates are approximate and have no ε: a larger theta makes it easier")
 		m.ledger.Spent = math.NaN()
 	}
 	if m.noise == inResult {

@@ -18,7 +18,7 @@ func accountOf(s *Setting, agent int) account {
 		return account{}
 	}
 	model := data.Model()
-	return account{model.C, float64(data.Size(agent)), model.Rho / float64(s.Agents), degree(s, agent)}
+	return account{model.C, float64(data.Size(agent)), model.Rho / float64(s.Agents), float64(len(s.Network.Graph().In(agent)))}
 }
 
 // spend returns one round's privacy loss.
