@@ -1,6 +1,7 @@
 package network
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -40,6 +41,9 @@ func New(frames []*Graph, keep float64, rule Rule, seed uint64) *Network {
 // Explicit returns the fixed network in which agent i gives the weight w[i][j]
 // to agent j. Its links are the positive entries off the diagonal.
 func Explicit(w [][]float64) (*Network, error) {
+	if len(w) == 0 {
+		return nil, errors.New("the matrix is empty: give a row for each agent")
+	}
 	m := &Matrix{Start: []int32{0}}
 	for i, row := range w {
 		if len(row) != len(w) {

@@ -162,6 +162,9 @@ func buildEmpirical(p *Plan, v spec.Values) error {
 		}
 	}
 	sizes := d.thin(s.Agents, limit)
+	if d.summary.Unused > 0 {
+		p.warn(fmt.Sprintf("%d rows of the data are not used, because of the problem's rows=%d: leave that out to use them all", d.summary.Unused, limit))
+	}
 
 	if p.protocol.is.Needs.Oracle == protocols.Minimisers { // what suits Adult, within Theorem 4.1
 		v.Fill("c", float64(min(1750, max(1, slices.Min(sizes)))))

@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/sotto/sotto/network"
 	"github.com/sotto/sotto/spec"
@@ -100,6 +102,9 @@ func loadGraphFile(p *Plan, v spec.Values) ([]*network.Graph, error) {
 		return nil, errors.New("file needs the parameter path: write file:path=FILE")
 	}
 	file, err := p.options.Files.graph(p.ctx, v)
+	if err != nil && strings.Contains(filepath.Base(v.Text("path")), "=") {
+		return nil, fmt.Errorf("%w. A file with parameters is written file:path=FILE,directed=true", err)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -76,6 +76,11 @@ func TestBadInputNamesTheCauseAndTheFix(t *testing.T) {
 		"protocol=lyapunov faults=drop=0.1":                            "one exchange",
 		"problem=logistic holdout=1":                                   "below 1",
 		"n=3 data={features:[[1]],labels:[1]}":                         "data",
+		"weights=explicit:matrix=[]":                                   "matrix is empty",
+		"graph=digraph:degree=9223372036854775807":                     "limit of a whole number",
+		"data={features:[[1]],labels:[1],owner:[9223372036854775807]}": "limit of a whole number",
+		"graph=net.txt,directed=true":                                  "file:path=FILE,directed=true",
+		"step=0.01":                                                    "write kind:key=value",
 		"tolerance=-1":                                                 "above 0",
 		"n=2e7":                                                        "limit of 10000000",
 		"rounds=1e12":                                                  "limit",
@@ -103,6 +108,10 @@ func TestWarnings(t *testing.T) {
 		"protocol=dual-averaging graph=ring:keep=0.5": "fixed graph",
 		"protocol=admm:theta=1/2":                     "Σ f_i/θ_i",
 		"protocol=dgd faults=drop=1":                  "no message ever arrives",
+		"sigma=bernoulli:p=0/0/0/1/1":                 "lists 5 values for n = 4",
+		"init=[1,2,3,4]":                              "one number for each agent",
+		"dp=laplace:clip=1e200,scale=1e-200":          "past the largest number",
+		"protocol=dgd step=constant:a=50":             "the distance rose",
 		"dp=laplace tolerance=1e-9":                   "no ε",
 	} {
 		r := run(t, keys+" n=4 rounds=3")
@@ -128,6 +137,14 @@ func TestForceTurnsARefusalIntoAWarning(t *testing.T) {
 	r := runWith(t, "protocol=dgd graph=digraph weights=in-degree rounds=3", sim.Options{Force: true})
 	if !warns(r, "forced: dgd needs doubly") {
 		t.Errorf("%q", r.Warnings)
+	}
+}
+
+func TestForcedADMMDoesNotReadAMissingLinkAsZero(t *testing.T) {
+	// Every agent starts at the minimiser of its own objective, so none may move.
+	const keys = "protocol=admm graph=ring:keep=0.5 rounds=20 init=[[1],[1],[1]] problem=quadratic:q=[[[1]],[[1]],[[1]]],d=[[-2],[-2],[-2]]"
+	if r := runWith(t, keys, sim.Options{Force: true}); r.Metrics[metrics.Distance] > 1e-9 {
+		t.Errorf("the agents moved to %v", r.Estimates)
 	}
 }
 

@@ -64,7 +64,7 @@ func (m *meter) choose(averaged bool) (names []string) {
 	add(true, metrics.Distance, m.distance)
 	add(true, metrics.ConsensusError, func(state *probe) float64 { return metrics.Spread(state.estimates, m.mean) })
 	add(solves, metrics.ObjectiveGap, func(state *probe) float64 { return m.gap(state, m.mean) })
-	add(solves && averaged, metrics.AverageGap, func(state *probe) float64 {
+	add(solves && averaged && m.regret == nil, metrics.AverageGap, func(state *probe) float64 {
 		metrics.Mean(m.scratch, state.averages)
 		return m.gap(state, m.scratch)
 	})

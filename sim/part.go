@@ -48,7 +48,10 @@ func read[T any](r *reader, used bool, key string, text *string, fallback string
 		r.err = cmp.Or(r.err, about(key, err))
 		return part[T]{}
 	case used:
-		r.plan.fills = append(r.plan.fills, func() { *text = values.String() })
+		r.plan.fills = append(r.plan.fills, func() {
+			*text = values.String()
+			r.plan.warnOfLongLists(key, choices[k].Kind, values)
+		})
 	case *text != "":
 		if *text = ""; choices[k].Name != "none" {
 			r.plan.unused(key)

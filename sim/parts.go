@@ -3,6 +3,7 @@ package sim
 import (
 	"cmp"
 	"fmt"
+	"strings"
 
 	"github.com/sotto/sotto/network"
 	"github.com/sotto/sotto/problem"
@@ -75,7 +76,9 @@ func (p *Plan) readInit(r *reader) {
 	case array == nil:
 		p.init = read(r, used, "init", &s.Init, p.defaults.Init, inits)
 	case used:
-		p.initArray = array
+		if p.initArray = array; strings.Count(s.Init, "[") == 1 && len(array[0]) == 1 {
+			p.warn("init is a flat list, which is read as one number for each agent: for more dimensions give a row for each, such as [[1, 2], [3, 4]]")
+		}
 	default:
 		s.Init = ""
 		p.unused("init")

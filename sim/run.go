@@ -6,10 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/sotto/sotto/actor"
-	"github.com/sotto/sotto/metrics"
 	"github.com/sotto/sotto/mailbox"
 	"github.com/sotto/sotto/network"
 	"github.com/sotto/sotto/privacy"
@@ -50,6 +47,7 @@ func (p *Plan) Run(ctx context.Context) (*Result, error) {
 	}
 	o.finish()
 	p.warnOfSpike(o)
+	p.warnOfLostEpsilon(o)
 	victims := w.conclude(ctx, o.last.round)
 	r, err := p.result(o, err)
 	if r.Victims = victims; err == nil && w != nil && w.attack.is.Infer != nil && r.Attack == nil {
@@ -128,26 +126,4 @@ func (p *Plan) result(o *observer, err error) (*Result, error) {
 		r.Stop = StopInterrupted
 	}
 	return r, err
-}
-
-// warnOfSpike warns of a push-sum run that blew up on the way, and did not diverge.
-func (p *Plan) warnOfSpike(o *observer) {
-	const factor = 1000
-	rounds, distance := o.trace.Series(metrics.Distance)
-	needs, peak := p.protocol.is.Needs, floats.MaxIdx(distance)
-	if needs.Mass && needs.Step && o.stop != StopDiverged && distance[peak] > factor*max(distance[0], 1) {
-		p.warn(fmt.Sprintf("the distance rose to %.3g at round %.0f; push-sum divides a step by y, which is small while an agent hears little: %s",
-			distance[peak], rounds[peak], p.smallerStep()))
-	}
-}
-
-// smallerStep suggests a cure for divergence.
-func (p *Plan) smallerStep() string {
-	switch needs := p.protocol.is.Needs; {
-	case needs.Step:
-		return fmt.Sprintf("try a smaller step than %v, such as one with a=%.3g", p.step, p.step.Number("a")/10)
-	case needs.Kappa:
-		return "try a smaller step, by a larger c"
-	}
-	return "try a smaller step, less noise or less growth in the protocol's parameters"
 }

@@ -210,6 +210,25 @@ func TestEveryFirstOrderProtocolSpendsItsCalibratedEpsilon(t *testing.T) {
 	}
 }
 
+func TestReadingTheExactValueWithdrawsEpsilon(t *testing.T) {
+	peeker := builtIn("dgd")
+	inner := peeker.New
+	peeker.Name, peeker.New = "peeker", func(a protocols.Agent) actor.Machine {
+		return meddler{inner(a), func(t actor.Tick) {
+			if a.ID == 1 && t.Round == 2 {
+				a.Objective.Value(t.Round, make([]float64, a.Dim))
+			}
+		}}
+	}
+	for _, dp := range []string{"gaussian", "laplace"} {
+		r := runWith(t, "protocol=peeker n=4 rounds=5 dp="+dp, sim.Options{Protocols: []protocols.Protocol{peeker}})
+		_, epsilon := r.Trace.Series(metrics.PrivacyLoss)
+		if _, claimed := r.Metrics[metrics.PrivacyLoss]; claimed || !(epsilon[2] > 0) || !math.IsNaN(epsilon[3]) || !warns(r, "Value") {
+			t.Errorf("%s: ε goes %v, with warnings %q", dp, epsilon, r.Warnings)
+		}
+	}
+}
+
 func TestTrackersPayForOneMoreGradient(t *testing.T) {
 	for name, want := range map[string]float64{"gradient-tracking": 11, "push-diging": 11, "extra": 10} {
 		if got := run(t, "n=4 rounds=10 dp=laplace:clip=1,scale=2 protocol="+name).Metrics[metrics.PrivacyLoss]; got != want {
@@ -240,7 +259,7 @@ func TestRowsAreHeldOutAndThinned(t *testing.T) {
 	s := scenario(t, "rounds=1 problem=least-squares:rows=1,rho=0")
 	s.Data = []string{"{features: [[1], [1], [1]], labels: [2, 100, 4], owner: [0, 0, 1]}"}
 	r, err := sim.Run(t.Context(), s, sim.Options{})
-	if err != nil || r.Data.Unused != 1 || math.Abs(r.Optimum.Point[0]-3) > 1e-9 || strings.Contains(r.Scenario.String(), "partition") {
+	if err != nil || r.Data.Unused != 1 || !warns(r, "rows=1") || math.Abs(r.Optimum.Point[0]-3) > 1e-9 || strings.Contains(r.Scenario.String(), "partition") {
 		t.Errorf("%v, with %+v", err, r)
 	}
 }

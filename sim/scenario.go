@@ -65,7 +65,7 @@ func (s *Scenario) keys() []key {
 		countKey("n", &s.N, "agents (default: as a file or a list fixes it, else the protocol's)"),
 		countKey("rounds", &s.Rounds, "rounds to run (default: the protocol's)"),
 		seedKey(&s.Seed, "the source of every random draw (default 1)"),
-		partKey("graph", &s.Graph, kinds(graphs), "who hears whom: a kind, or the path of a graph file"),
+		partKey("graph", &s.Graph, kinds(graphs), "who hears whom: a kind, or the path of a graph file (./NAME if it looks like a kind)"),
 		partKey("weights", &s.Weights, kinds(weightRules), "the mixing weights"),
 		partKey("problem", &s.Problem, kinds(problems), "what is minimised (default: the protocol's, or logistic with data)"),
 		listKey("data", &s.Data, false, "a data file (repeat for more), or {features, labels, owner}; synthetic if absent"),
@@ -187,7 +187,10 @@ func checkCount(count int) error {
 
 func seedKey(field **int, doc string) key {
 	return scalarKey("seed", field, doc, func(text string) (*int, error) {
-		seed, err := tree.Integer(text)
+		seed, err := strconv.Atoi(text) // a seed may use all 64 bits
+		if err != nil {
+			seed, err = tree.Integer(text)
+		}
 		return &seed, err
 	}, func(seed *int) string { return strconv.Itoa(*seed) })
 }

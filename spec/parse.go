@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/sotto/sotto/internal/tree"
 )
@@ -27,10 +28,10 @@ func Parse(text string, kinds ...Kind) (int, Values, error) {
 	case k >= 0:
 		values, err := kinds[k].read(part)
 		return k, values, err
-	case name.String() == "":
-		return 0, Values{}, fmt.Errorf("%q names no kind: start it with one of %s, and a colon", tree.Brief(text), strings.Join(names, ", "))
-	case names[0] == "":
+	case len(kinds) == 1 && names[0] == "":
 		return 0, Values{}, fmt.Errorf("write key=value pairs, with the keys %s, not %q", strings.Join(kinds[0].paramNames(), ", "), tree.Brief(text))
+	case !strings.ContainsFunc(name.String(), unicode.IsLetter):
+		return 0, Values{}, fmt.Errorf("%q names no kind: write kind:key=value, where the kind is one of %s", tree.Brief(text), strings.Join(names, ", "))
 	}
 	return 0, Values{}, tree.Unknown("kind", name.String(), names)
 }

@@ -82,12 +82,12 @@ func (v Values) Span(name string) (lo, hi float64, ok bool) {
 	return 0, 0, false
 }
 
-// Len returns the number of items in an [Array] parameter.
+// Len returns the number of items in an [Array] parameter, or in a per-agent list.
 func (v Values) Len(name string) int {
-	if !v.Has(name) {
-		return 0
+	if p := v.values[name]; p != nil && !p.drawn {
+		return max(len(p.node.Items), len(p.numbers))
 	}
-	return len(v.values[name].node.Items)
+	return 0
 }
 
 // Fill gives an absent number a default that depends on the run.

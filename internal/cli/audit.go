@@ -40,7 +40,7 @@ type auditor struct {
 
 func setupAudit(flags *flag.FlagSet, out console) func(context.Context, []string) error {
 	const mostTrials = 1_000_000
-	a := &auditor{console: out, scenario: addScenarioFlags(flags), options: audit.Options{Trials: 500}}
+	a := &auditor{console: out, scenario: addScenarioFlags(flags, out, "protocol"), options: audit.Options{Trials: 500}}
 	addEngineFlags(flags, &a.options.Options)
 	flags.Func("trials", "`N` runs on each input of the membership test, or 0 to skip it (default 500)", func(text string) (err error) {
 		if a.options.Trials, err = tree.Integer(text); err == nil && (a.options.Trials < 0 || a.options.Trials > mostTrials) {
@@ -59,7 +59,7 @@ func (a *auditor) run(ctx context.Context, args []string) error {
 	if err = cmp.Or(noArguments(args), err); err != nil {
 		return err
 	}
-	work, err := audit.Prepare(ctx, scenarios, a.options)
+	work, err := interruptible(ctx, func() (*audit.Audit, error) { return audit.Prepare(ctx, scenarios, a.options) })
 	if err != nil {
 		return err
 	}

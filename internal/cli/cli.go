@@ -124,10 +124,24 @@ func parse(flags *flag.FlagSet, args []string) (rest []string, err error) {
 			return nil, explain(flags, err)
 		}
 		if flags.NArg() == 0 {
-			return rest, nil
+			return rest, checkNotEmpty(flags)
 		}
 		rest, args = append(rest, flags.Arg(0)), flags.Args()[1:]
 	}
+}
+
+// checkNotEmpty refuses a flag for text that was given none.
+func checkNotEmpty(flags *flag.FlagSet) (err error) {
+	flags.Visit(func(f *flag.Flag) {
+		if value, ok := f.Value.(flag.Getter); ok && value.Get() == "" {
+			err = errEmpty(f.Name)
+		}
+	})
+	return err
+}
+
+func errEmpty(name string) error {
+	return fmt.Errorf("-%s is empty, as from a shell variable that is not set: give it a value, or leave it out", name)
 }
 
 // explain adds the fix to an error of the flag package.
@@ -161,4 +175,22 @@ func noArguments(args []string) error {
 		return badInput(fmt.Errorf("%q is not a flag or a flag's value: put quotes around a value with spaces, and repeat -data for each file", args[0]))
 	}
 	return nil
+}
+
+// interruptible returns what prepare does, or gives it up once the context
+// ends: building a huge graph takes many seconds between looks at the context.
+func interruptible[T any](ctx context.Context, prepare func() (*T, error)) (*T, error) {
+	var prepared *T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		prepared, err = prepare()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return prepared, err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
 }

@@ -1,8 +1,11 @@
 package cli
 
 import (
+	"errors"
 	"flag"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/sotto/sotto/internal/tree"
 	"github.com/sotto/sotto/scheduler"
@@ -15,12 +18,27 @@ type scenarioFlags struct {
 	given  map[string][]string // every value of each key, in order
 }
 
-func addScenarioFlags(flags *flag.FlagSet) *scenarioFlags {
+// addScenarioFlags warns of a flag that overrides an earlier one, unless the
+// command takes several values of that key.
+func addScenarioFlags(flags *flag.FlagSet, out console, several ...string) *scenarioFlags {
 	f := &scenarioFlags{given: map[string][]string{}}
-	flags.StringVar(&f.config, "config", "", "a YAML or JSON scenario `FILE`; flags override its keys")
+	flags.Func("config", "a YAML or JSON scenario `FILE`; flags override its keys", func(path string) error {
+		if f.config != "" {
+			return errors.New("only one file can be given: put the other's keys in it, or in flags")
+		}
+		if f.config = path; path == "" {
+			return errEmpty("config")
+		}
+		return nil
+	})
 	for _, key := range sim.Keys() {
 		flags.Func(key.Name, key.Doc, func(value string) error {
-			f.given[key.Name] = append(f.given[key.Name], value)
+			earlier := f.given[key.Name]
+			if len(earlier) > 0 && earlier[len(earlier)-1] != value && !key.Repeats && !slices.Contains(several, key.Name) {
+				out.warn(fmt.Sprintf("-%s %s replaces -%[1]s %[3]s: a repeated flag does not add to the earlier one",
+					key.Name, tree.Brief(value), tree.Brief(earlier[len(earlier)-1])))
+			}
+			f.given[key.Name] = append(earlier, value)
 			return nil
 		})
 	}
@@ -39,7 +57,7 @@ func (f *scenarioFlags) load() (s sim.Scenario, err error) {
 }
 
 // apply sets the keys that were given as flags. A repeated flag adds to a list,
-// and otherwise the last one wins.
+// and otherwise the last one wins. An empty one takes a key out of -config.
 func (f *scenarioFlags) apply(set func(key, value string) error) error {
 	for _, key := range sim.Keys() {
 		values := f.given[key.Name]
@@ -47,8 +65,13 @@ func (f *scenarioFlags) apply(set func(key, value string) error) error {
 			continue
 		}
 		value := values[len(values)-1]
-		if key.Repeats && len(values) > 1 {
+		switch {
+		case slices.Contains(values, "") && (f.config == "" || len(values) > 1):
+			return badInput(errEmpty(key.Name))
+		case key.Name == "data" && len(values) > 1: // a path may hold a comma
 			value = tree.Texts(values).String()
+		case key.Repeats:
+			value = strings.Join(values, ",")
 		}
 		if err := set(key.Name, value); err != nil {
 			return badInput(err)

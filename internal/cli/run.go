@@ -46,7 +46,7 @@ type runner struct {
 }
 
 func setupRun(flags *flag.FlagSet, out console) func(context.Context, []string) error {
-	r := &runner{console: out, notes: out, scenario: addScenarioFlags(flags)}
+	r := &runner{console: out, notes: out, scenario: addScenarioFlags(flags, out)}
 	addEngineFlags(flags, &r.options)
 	countFlag(flags, &r.options.Lanes, "lanes", "`N` lanes share the agents (default: one per core)")
 	flags.StringVar(&r.dir, "out", "", "write the results into a new or empty `DIR`")
@@ -128,7 +128,7 @@ func (r *runner) prepare(ctx context.Context, args []string) (*sim.Plan, error) 
 	if r.live && r.options.Rate == 0 {
 		r.options.Stretch = liveFor
 	}
-	return sim.Prepare(ctx, scenario, r.options)
+	return interruptible(ctx, func() (*sim.Plan, error) { return sim.Prepare(ctx, scenario, r.options) })
 }
 
 // startServer returns nil if there is to be no server, or the default port is busy.

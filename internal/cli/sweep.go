@@ -41,7 +41,7 @@ type sweeper struct {
 }
 
 func setupSweep(flags *flag.FlagSet, out console) func(context.Context, []string) error {
-	s := &sweeper{console: out, notes: out, scenario: addScenarioFlags(flags), values: map[string][]string{}}
+	s := &sweeper{console: out, notes: out, scenario: addScenarioFlags(flags, out), values: map[string][]string{}}
 	addEngineFlags(flags, &s.options)
 	s.server = addServerFlags(flags, "hand the runs to the workers of the NATS server at `URL`")
 	flags.Func("vary", "`KEY=VALUE` or KEY.PARAM=VALUE: one value of a key; repeat it for more; different keys multiply", s.vary)

@@ -20,16 +20,14 @@ func Number(text string) (float64, error) {
 	return v, nil
 }
 
-// Integer reads a whole number, which may be written as 1e3.
+// Integer reads a whole number, which may be written as 1e3. It must be small
+// enough for a float64 to hold exactly.
 func Integer(text string) (int, error) {
-	if v, err := strconv.Atoi(strings.TrimSpace(text)); err == nil {
-		return v, nil
-	}
 	v, err := Number(text)
 	switch {
 	case err != nil || v != math.Trunc(v):
 		return 0, fmt.Errorf("%q is not a whole number: write one such as 100 or 1e3", Brief(text))
-	case math.Abs(v) > 1<<53:
+	case math.Abs(v) >= 1<<53:
 		return 0, fmt.Errorf("%s is past the limit of a whole number: use a smaller one", Brief(text))
 	}
 	return int(v), nil
