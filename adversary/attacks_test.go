@@ -241,7 +241,7 @@ func TestAnAttackCannotImportTheTruth(t *testing.T) {
 	var visit func(name, chain string)
 	visit = func(name, chain string) {
 		if name == "protocols" || name == "problem" || name == "sim" {
-			t.Fatalf("adversary imports %s", chain)
+			t.Fatalf("the truth is imported: %s", chain)
 		}
 		p, err := build.ImportDir("../"+name, 0)
 		if err != nil {
@@ -253,5 +253,6 @@ func TestAnAttackCannotImportTheTruth(t *testing.T) {
 			}
 		}
 	}
-	visit("adversary", "itself")
+	visit("adversary", "adversary")
+	visit("internal/wiretap", "internal/wiretap")
 }

@@ -56,7 +56,7 @@ func underlying(run Public, params spec.Values) (Attack, spec.Values, error) {
 	text := params.Text("on")
 	var kinds []spec.Kind
 	for _, a := range attacks {
-		if kinds = append(kinds, spec.Kind{Name: a.Name, Params: a.Params}); text == "" && a.Fits(run.Protocol) {
+		if kinds = append(kinds, spec.Kind{Name: a.Name, Params: a.Params}); text == "" && a.fits(run.Protocol) {
 			text = a.Name
 		}
 	}
@@ -89,18 +89,21 @@ func invert(ctx context.Context, v *View) (Guess, error) {
 	return guess, nil
 }
 
-// withoutGiven returns the guessed gradients, less the parts of them that were handed over.
+// withoutGiven returns the guessed gradients, less the parts of them that the adversary knows.
 func (v *View) withoutGiven(guess Guess) Series {
-	rest, given := v.unmasked(guess.Gradients), make([]float64, v.Dim)
-	if v.Given != nil {
-		rest.Values = slices.Clone(rest.Values)
-		for t := range rest.Len() {
-			copy(given, guess.Points.At(t))
-			if rest.Known(t) && guess.Points.Known(t) {
-				v.Given(guess.Points.At(t), given)
-			}
-			floats.Sub(rest.At(t), given)
+	rest, given := Series{v.Dim, slices.Clone(guess.Gradients.Values)}, make([]float64, v.Dim)
+	for t := range rest.Len() {
+		if v.Mask != nil {
+			floats.Sub(rest.At(t), v.Mask)
 		}
+		if v.Given == nil {
+			continue
+		}
+		copy(given, guess.Points.At(t)) // an unknown point leaves the rest unknown
+		if rest.Known(t) && guess.Points.Known(t) {
+			v.Given(guess.Points.At(t), given)
+		}
+		floats.Sub(rest.At(t), given)
 	}
 	return rest
 }

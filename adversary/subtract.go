@@ -38,8 +38,6 @@ var subtractAttack = Attack{
 	},
 }
 
-var dualFamily = []string{"dual-averaging", "dual-averaging-dp", "state-decomposition"}
-
 // readers turn the residual R into a guess. Each noise-free private protocol is
 // read naively, as the plain one that it was built from.
 var readers = map[string]func(v *View, r Series, guess Guess){
@@ -66,8 +64,7 @@ func payloadWidth(protocol string, run Public) int {
 		return 2 * run.Dim
 	case "push-diging":
 		return 2*run.Dim + 1
-	}
-	if slices.Contains(dualFamily, protocol) {
+	case "dual-averaging", "dual-averaging-dp", "state-decomposition":
 		return run.Dim + run.Agents
 	}
 	return run.Dim

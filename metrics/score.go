@@ -72,26 +72,6 @@ func Judge(victims []Victim, rounds int) Score {
 	return s
 }
 
-// ErrorByRound returns the median relative error of the gradients, in up to so
-// many spans of the rounds, with the round at which each span starts.
-func ErrorByRound(victims []Victim, rounds, spans int) (starts, errors []float64) {
-	length := (rounds-1)/spans + 1
-	for first := 0; first < rounds; first += length {
-		var inSpan []float64
-		for _, v := range victims {
-			for t := first; t < min(first+length, rounds); t++ {
-				if m, ok := compareAt(v.Guess.Gradients, v.Truth.Gradients, t); ok {
-					inSpan = append(inSpan, m.error)
-				}
-			}
-		}
-		if inSpan != nil {
-			starts, errors = append(starts, float64(first)), append(errors, median(inSpan))
-		}
-	}
-	return starts, errors
-}
-
 // match is how near a guess is to a vector that is not zero.
 type match struct {
 	error, cosine float64

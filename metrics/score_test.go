@@ -3,7 +3,6 @@ package metrics_test
 import (
 	"encoding/json"
 	"math"
-	"slices"
 	"strings"
 	"testing"
 
@@ -31,9 +30,6 @@ func TestScoresWorkedByHand(t *testing.T) {
 		if math.Abs(pair[0]-pair[1]) > 1e-12 {
 			t.Errorf("%s is %v, want %v", name, pair[0], pair[1])
 		}
-	}
-	if rounds, errors := metrics.ErrorByRound(victims, 5, 5); !slices.Equal(rounds, []float64{0, 2, 3, 4}) || !slices.Equal(errors[1:], []float64{1, 2, 1}) {
-		t.Errorf("by round: %v, %v", rounds, errors)
 	}
 }
 

@@ -67,15 +67,6 @@ func TestEmpiricalByHand(t *testing.T) {
 	}
 }
 
-func TestLipschitzIsReachedByOneRow(t *testing.T) {
-	rows := must(problem.DenseRows([][]float64{{3, 4}, {1, 0}}, []float64{1, -1}))
-	for loss, want := range map[problem.Loss]float64{problem.Logistic: 13, problem.LeastSquares: 50.5} {
-		if got := must(problem.NewEmpirical(rows, []int{0, 1}, 2, problem.Model{Loss: loss, C: 2, Rho: 1})).Lipschitz(); got != want {
-			t.Errorf("%v: got %v, want %v", loss, got, want)
-		}
-	}
-}
-
 func TestEmpiricalRefusesBadInput(t *testing.T) {
 	type input struct {
 		problem.Rows
@@ -195,5 +186,15 @@ func TestProximalSaysWhenItFallsShort(t *testing.T) {
 		if !errors.Is(err, problem.ErrInexact) || floats.HasNaN(x) {
 			t.Errorf("%s: got %v, %v", name, x, err)
 		}
+	}
+}
+
+func TestSyntheticRowsAreShortLearnableAndNoisy(t *testing.T) {
+	rows := problem.SyntheticRows(4000, 10, problem.Logistic, 1)
+	p := empirical(t, rows, 4, problem.Model{C: 10, Rho: 0.1})
+	// About 8% of the labels are flipped, with a standard error of 0.4%.
+	accuracy := rows.Accuracy(must(p.Minimise(t.Context(), 0, problem.Everywhere{})).Point)
+	if p.LongestRow() > 1 || accuracy < 0.89 || accuracy > 0.95 {
+		t.Errorf("the longest row is %v and the accuracy %v", p.LongestRow(), accuracy)
 	}
 }

@@ -101,7 +101,7 @@ func (p *movingClassifier) Minimise(ctx context.Context, round int, set Set) (Op
 	return best, nil
 }
 
-func (p *movingClassifier) NewRegret(set Set) *Regret {
+func (p *movingClassifier) NewRegret(set Set) Regret {
 	return newRegret(set, classifierDim, func(region solve.Set) history {
 		return &classifierHistory{problem: p, region: region}
 	})

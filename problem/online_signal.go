@@ -59,7 +59,7 @@ func NewSparseSignal(agents int, config SparseSignal, seed uint64) (Online, erro
 func (p *sparseSignal) Agents() int                   { return len(p.sensors) }
 func (p *sparseSignal) Dim() int                      { return p.dim }
 func (p *sparseSignal) Objective(agent int) Objective { return &p.sensors[agent] }
-func (p *sparseSignal) NewRegret(set Set) *Regret     { return newDriftRegret(p, set) }
+func (p *sparseSignal) NewRegret(set Set) Regret      { return newDriftRegret(p, set) }
 
 func (p *sparseSignal) Value(round int, x []float64) (sum float64) {
 	signal := p.signal(round)

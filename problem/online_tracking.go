@@ -89,17 +89,6 @@ func NewTracking(agents int, config Tracking, seed uint64) (Online, error) {
 	return p, nil
 }
 
-// vector checks and copies a list of n numbers.
-func (s *onlineSettings) vector(name string, given []float64, n int) []float64 {
-	if len(given) != n {
-		s.fail("%s has %d entries: it needs %d", name, len(given), n)
-	}
-	for k := range given {
-		s.number(fmt.Sprintf("%s[%d]", name, k), &given[k], 0, -onlineLimit)
-	}
-	return slices.Clone(given)
-}
-
 // add takes in a sensor. Givens rotations fold its row into the root, through
 // which F is a sum of squares and so never negative, even where gram is singular.
 func (p *tracking) add(sensor trackingSensor) {
@@ -122,7 +111,7 @@ func (p *tracking) add(sensor trackingSensor) {
 func (p *tracking) Agents() int                   { return len(p.sensors) }
 func (p *tracking) Dim() int                      { return trackingDim }
 func (p *tracking) Objective(agent int) Objective { return &p.sensors[agent] }
-func (p *tracking) NewRegret(set Set) *Regret     { return newDriftRegret(p, set) }
+func (p *tracking) NewRegret(set Set) Regret      { return newDriftRegret(p, set) }
 
 func (p *tracking) Value(round int, x []float64) float64 {
 	var c [trackingDim]float64

@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sotto/sotto/internal/partition"
 	"github.com/sotto/sotto/problem"
 )
 
@@ -73,7 +74,7 @@ func must[T any](value T, err error) T {
 
 func empirical(t *testing.T, rows problem.Rows, agents int, model problem.Model) *problem.Empirical {
 	t.Helper()
-	p, err := problem.NewEmpirical(rows, must(problem.PartitionUneven(rows, agents, 1)), agents, model)
+	p, err := problem.NewEmpirical(rows, must(partition.Uneven(rows.Labels, agents, 1)), agents, model)
 	if err != nil {
 		t.Fatal(err)
 	}

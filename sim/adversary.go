@@ -12,6 +12,7 @@ import (
 	"github.com/sotto/sotto/adversary"
 	"github.com/sotto/sotto/internal/random"
 	"github.com/sotto/sotto/internal/tree"
+	"github.com/sotto/sotto/internal/wiretap"
 	"github.com/sotto/sotto/network"
 	"github.com/sotto/sotto/spec"
 )
@@ -19,7 +20,7 @@ import (
 // threat is an adversary, with its attack and its victims.
 type threat struct {
 	name    string // of the adversary's kind
-	links   adversary.Links
+	links   wiretap.Links
 	members []int // the agents that it controls
 
 	attack  part[adversary.Attack] // with no Infer if there is none

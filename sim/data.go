@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/sotto/sotto/internal/datafile"
+	"github.com/sotto/sotto/internal/partition"
 	"github.com/sotto/sotto/internal/tree"
 	"github.com/sotto/sotto/problem"
 	"github.com/sotto/sotto/protocols"
@@ -41,16 +42,16 @@ type dealer func(v spec.Values, rows problem.Rows, n int, seed uint64) ([]int, e
 
 var partitions = []choice[dealer]{
 	kind[dealer]("iid", "at random, in equal shares", func(_ spec.Values, rows problem.Rows, n int, seed uint64) ([]int, error) {
-		return problem.PartitionIID(rows, n, seed)
+		return partition.IID(rows.Labels, n, seed)
 	}),
 	kind[dealer]("blocks", "in order: row r of R goes to agent ⌊r·n/R⌋", func(_ spec.Values, rows problem.Rows, n int, _ uint64) ([]int, error) {
-		return problem.PartitionBlocks(rows, n)
+		return partition.Blocks(rows.Labels, n)
 	}),
 	kind[dealer]("uneven", "at random; the last agent gets ten times as many as the first", func(_ spec.Values, rows problem.Rows, n int, seed uint64) ([]int, error) {
-		return problem.PartitionUneven(rows, n, seed)
+		return partition.Uneven(rows.Labels, n, seed)
 	}),
 	kind[dealer]("dirichlet", "each label in shares of its own", func(v spec.Values, rows problem.Rows, n int, seed uint64) ([]int, error) {
-		return problem.PartitionDirichlet(rows, n, v.Number("alpha"), seed)
+		return partition.Dirichlet(rows.Labels, n, v.Number("alpha"), seed)
 	}, spec.Param{Name: "alpha", Default: "0.5", Range: spec.Above(0), Doc: "the smaller, the fewer agents hold a label"}),
 }
 
@@ -183,7 +184,7 @@ func (d *dataset) holdOut(share float64, seed uint64) error {
 	if share == 0 {
 		return nil
 	}
-	train, test, err := problem.Holdout(d.rows, share, seed)
+	train, test, err := partition.Holdout(d.rows.Labels, share, seed)
 	if err == nil {
 		d.test, d.summary.Holdout = d.rows.Select(test), len(test)
 		d.keep(train)

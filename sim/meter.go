@@ -15,8 +15,8 @@ type meter struct {
 	ctx      context.Context
 	plan     *Plan
 	optimum  problem.Optimum
-	solvedAt int             // the round whose optimum that is
-	regret   *problem.Regret // nil unless the problem is online
+	solvedAt int            // the round whose optimum that is
+	regret   problem.Regret // nil unless the problem is online
 	locals   []*problem.Local
 	offsets  []int // of each agent's variables, in a program
 
@@ -32,7 +32,7 @@ func newMeter(ctx context.Context, p *Plan, start []float64) (*meter, error) {
 	switch p.protocol.is.Needs.Oracle {
 	case protocols.Nothing:
 		m.optimum = problem.Optimum{Point: make([]float64, s.Dim), Objective: math.NaN()}
-		metrics.Mean(m.optimum.Point, start)
+		meanOf(m.optimum.Point, start)
 	case protocols.Programs:
 		m.offsets = []int{0}
 		for k := range s.Agents {
@@ -62,10 +62,10 @@ func (m *meter) choose(averaged bool) (names []string) {
 		}
 	}
 	add(true, metrics.Distance, m.distance)
-	add(true, metrics.ConsensusError, func(state *probe) float64 { return metrics.Spread(state.estimates, m.mean) })
+	add(true, metrics.ConsensusError, func(state *probe) float64 { return spread(state.estimates, m.mean) })
 	add(solves, metrics.ObjectiveGap, func(state *probe) float64 { return m.gap(state, m.mean) })
 	add(solves && averaged && m.regret == nil, metrics.AverageGap, func(state *probe) float64 {
-		metrics.Mean(m.scratch, state.averages)
+		meanOf(m.scratch, state.averages)
 		return m.gap(state, m.scratch)
 	})
 	add(m.locals != nil && averaged, metrics.ObjectiveGap, m.programGap)
@@ -91,7 +91,7 @@ func (m *meter) choose(averaged bool) (names []string) {
 
 // measure writes the chosen metrics to values.
 func (m *meter) measure(state *probe, values []float64) {
-	metrics.Mean(m.mean, state.estimates)
+	meanOf(m.mean, state.estimates)
 	for k, gauge := range m.gauges {
 		values[k] = gauge(state)
 	}
@@ -111,7 +111,7 @@ func (m *meter) optimumAt(round int) problem.Optimum {
 }
 
 func (m *meter) distance(state *probe) float64 {
-	return metrics.Spread(state.estimates, m.optimumAt(state.round).Point)
+	return spread(state.estimates, m.optimumAt(state.round).Point)
 }
 
 func (m *meter) gap(state *probe, x []float64) float64 {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/sotto/sotto/adversary"
 	"github.com/sotto/sotto/internal/random"
+	"github.com/sotto/sotto/internal/wiretap"
 	"github.com/sotto/sotto/metrics"
 )
 
@@ -26,10 +27,10 @@ type watch struct {
 	*threat
 	plan     *Plan
 	patience time.Duration
-	record   *adversary.Record
+	record   *wiretap.Record
 	truths   map[int]*truth          // by victim
 	known    map[int]*adversary.View // what each victim's view holds besides the record
-	forger   *adversary.Forger
+	forger   *wiretap.Forger
 
 	stopScoring context.CancelFunc
 	goroutines  sync.WaitGroup
@@ -42,7 +43,7 @@ func (p *Plan) newWatch() *watch {
 	}
 	w := &watch{
 		threat: t, plan: p, patience: cmp.Or(p.options.Patience, defaultPatience),
-		record: adversary.NewRecord(t.public, p.phases(), t.victims, t.access), truths: map[int]*truth{},
+		record: wiretap.NewRecord(t.public, p.phases(), t.victims, t.access), truths: map[int]*truth{},
 	}
 	w.record.FollowFaults(p.linkFaults(), t.links)
 	for _, i := range t.victims {
@@ -65,7 +66,7 @@ func (w *watch) start(ctx context.Context) {
 		if w.access&adversary.Blind != 0 {
 			move.Network = nil
 		}
-		w.forger = adversary.NewForger(ctx, p.config.Machines[w.members[0]], forge, move, w.patience)
+		w.forger = wiretap.NewForger(ctx, p.config.Machines[w.members[0]], forge, move, w.patience)
 		p.config.Machines[w.members[0]] = w.forger
 	}
 	w.listen()
@@ -150,7 +151,7 @@ func (w *watch) score(ctx context.Context, rounds, workers int) ([]metrics.Victi
 		known := w.known[v.Victim]
 		v.Params, v.Settings, v.Given, v.Mask = w.attack.Values, known.Settings, known.Given, known.Mask
 	}
-	guesses, err := adversary.Infer(ctx, w.attack.is, views, workers)
+	guesses, err := wiretap.Infer(ctx, w.attack.is, views, workers)
 	if err != nil {
 		return nil, err
 	}

@@ -1,57 +1,25 @@
-package adversary
+package wiretap
 
 import (
-	"slices"
+	"math"
 	"sync/atomic"
 
+	"github.com/sotto/sotto/adversary"
 	"github.com/sotto/sotto/internal/kernel"
 	"github.com/sotto/sotto/mailbox"
 	"github.com/sotto/sotto/network"
 )
 
-// Links says which links an adversary sees.
-type Links func(from, to int) bool
-
-// Coverage returns, for each agent, the number of the first rounds in which the
-// links show every payload that its residual needs (Lin et al., Lemmas 5 and 6).
-func (on Links) Coverage(net *network.Network, rounds int) []int {
-	n, cursor := net.Graph().Agents(), net.Cursor()
-	covered, seen, whole := make([]int, n), make([]bool, n), make([]bool, n)
-	for t := range rounds + 1 {
-		w := cursor.At(t)
-		for j, self := range w.Self { // a payload that nobody uses is not missed
-			seen[j] = self == 0
-		}
-		for _, j := range w.From {
-			seen[j] = false
-		}
-		for i := range n {
-			from, _ := w.Row(i)
-			for _, j := range from {
-				seen[j] = seen[j] || on(int(j), i)
-			}
-		}
-		for i := range n {
-			if whole[i] && seen[i] {
-				covered[i]++
-			}
-			from, _ := w.Row(i)
-			whole[i] = seen[i] && !slices.ContainsFunc(from, func(j int32) bool { return !seen[j] })
-		}
-	}
-	return covered
-}
-
 // Record keeps, of all that crosses a tap, what the views of some victims need.
 // Rows are only ever added, so views can be taken while it fills.
 type Record struct {
-	run         Public
+	run         adversary.Public
 	victims     []int
 	cursors     []*network.Cursor
-	needed      []bool    // by sender
-	sent, mixed []Series  // by victim
-	heard       []Series  // by agent, when blind
-	arrivals    *arrivals // nil without faults
+	needed      []bool             // by sender
+	sent, mixed []adversary.Series // by victim
+	heard       []adversary.Series // by agent, when blind
+	arrivals    *arrivals          // nil without faults
 	exchanges   atomic.Int64
 
 	place, rows []int32 // of each sender in the capture; of a victim's senders
@@ -60,16 +28,17 @@ type Record struct {
 
 // RecordSize returns the numbers that a record keeps in each round: for every
 // victim, and besides.
-func RecordSize(run Public, access Access) (each, shared int) {
-	if access&Blind != 0 {
+func RecordSize(run adversary.Public, access adversary.Access) (each, shared int) {
+	if access&adversary.Blind != 0 {
 		return 0, run.Phases * run.Agents * run.Width
 	}
 	return 2 * run.Phases * keptWidth(run), 0
 }
 
 // keptWidth leaves out all but y_ii of the n numbers that dual averaging adds to a payload.
-func keptWidth(run Public) int {
-	if slices.Contains(dualFamily, run.Protocol) {
+func keptWidth(run adversary.Public) int {
+	switch run.Protocol {
+	case "dual-averaging", "dual-averaging-dp", "state-decomposition":
 		return run.Dim + 1
 	}
 	return run.Width
@@ -77,13 +46,15 @@ func keptWidth(run Public) int {
 
 // NewRecord returns an empty record of a run whose payloads cross
 // each of the networks once a round.
-func NewRecord(run Public, phases []*network.Network, victims []int, access Access) *Record {
+func NewRecord(run adversary.Public, phases []*network.Network, victims []int, access adversary.Access) *Record {
 	r := &Record{
 		run: run, victims: victims,
 		needed: make([]bool, run.Agents), place: make([]int32, run.Agents), sum: make([]float64, run.Width),
 	}
-	room := func(width int) Series { return Series{width, make([]float64, run.Rounds*run.Phases*width)} }
-	if access&Blind != 0 && len(victims) > 0 {
+	room := func(width int) adversary.Series {
+		return adversary.Series{Width: width, Values: make([]float64, run.Rounds*run.Phases*width)}
+	}
+	if access&adversary.Blind != 0 && len(victims) > 0 {
 		r.run.Network = nil
 		for j := range run.Agents {
 			r.heard, r.needed[j] = append(r.heard, room(run.Width)), true
@@ -169,7 +140,7 @@ func (r *Record) mix(c *mailbox.Capture, w *network.Matrix, agent int) []float64
 func (r *Record) keep(row []float64, agent int, payload []float64) {
 	if payload == nil {
 		for k := range row {
-			row[k] = nan
+			row[k] = math.NaN()
 		}
 	} else if copy(row, payload); len(row) < len(payload) {
 		row[r.run.Dim] = payload[r.run.Dim+agent]
@@ -181,15 +152,15 @@ func (r *Record) Rounds() int { return int(r.exchanges.Load()) / r.run.Phases }
 
 // Views returns each victim's view of the first rounds, which must be in the
 // record. Any goroutine may call it.
-func (r *Record) Views(rounds int) []*View {
+func (r *Record) Views(rounds int) []*adversary.View {
 	rows := rounds * r.run.Phases
-	var heard []Series
+	var heard []adversary.Series
 	for _, series := range r.heard {
 		heard = append(heard, series.First(rows))
 	}
-	views := make([]*View, len(r.victims))
+	views := make([]*adversary.View, len(r.victims))
 	for k, i := range r.victims {
-		if views[k] = (&View{Public: r.run, Victim: i, Heard: heard}); heard != nil {
+		if views[k] = (&adversary.View{Public: r.run, Victim: i, Heard: heard}); heard != nil {
 			views[k].Sent = heard[i]
 		} else {
 			views[k].Sent, views[k].Mixed = r.sent[k].First(rows), r.mixed[k].First(rows)

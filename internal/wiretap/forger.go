@@ -1,28 +1,14 @@
-package adversary
+package wiretap
 
 import (
 	"context"
 	"fmt"
-	"math/rand/v2"
 	"time"
 
 	"github.com/sotto/sotto/actor"
+	"github.com/sotto/sotto/adversary"
 	"github.com/sotto/sotto/mailbox"
-	"github.com/sotto/sotto/spec"
 )
-
-// Move is a malicious agent's turn to send.
-type Move struct {
-	Public
-	Params       spec.Values // the attack's own
-	Round, Phase int
-	// Heard holds the payloads of the agent's last exchange, by sender.
-	Heard map[int][]float64
-	// Payload is what the protocol would send. Change it at will.
-	Payload []float64
-	// Rand is the adversary's own stream.
-	Rand *rand.Rand
-}
 
 // Forger is the machine of a malicious agent. It runs the honest machine, but
 // hands each payload to the adversary's goroutine, and sends what comes back.
@@ -31,7 +17,7 @@ type Forger struct {
 	actor.Machine
 	ctx      context.Context
 	patience time.Duration
-	move     *Move
+	move     *adversary.Move
 	turn     chan struct{} // hands the move to the adversary
 	ended    chan error    // hands it back; with room for a late answer and the last word
 	err      error
@@ -39,7 +25,7 @@ type Forger struct {
 
 // NewForger starts the adversary's goroutine, which calls forge on a copy of the
 // move for each payload, and may take so long over it. Call [Forger.Stop] to end it.
-func NewForger(ctx context.Context, honest actor.Machine, forge func(*Move), move Move, patience time.Duration) *Forger {
+func NewForger(ctx context.Context, honest actor.Machine, forge func(*adversary.Move), move adversary.Move, patience time.Duration) *Forger {
 	move.Heard = map[int][]float64{}
 	f := &Forger{Machine: honest, ctx: ctx, patience: patience, move: &move, turn: make(chan struct{}), ended: make(chan error, 2)}
 	go report(f.ended, func() error {

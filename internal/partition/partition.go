@@ -1,4 +1,6 @@
-package problem
+// Package partition deals the rows of a data set to the agents, and sets some
+// aside for testing. It knows the rows by their labels alone.
+package partition
 
 import (
 	"fmt"
@@ -13,12 +15,12 @@ import (
 )
 
 // Holdout sets aside a random share of the rows, to the nearest row, for
-// testing. It returns both parts' row numbers, ascending, for [Rows.Select].
-func Holdout(rows Rows, share float64, seed uint64) (train, test []int, err error) {
+// testing. It returns both parts' row numbers, ascending.
+func Holdout(labels []float64, share float64, seed uint64) (train, test []int, err error) {
 	if !(share >= 0 && share < 1) {
 		return nil, nil, fmt.Errorf("the holdout is %g: it must be at least 0 and below 1", share)
 	}
-	count := len(rows.Labels)
+	count := len(labels)
 	kept := int(math.Round(share * float64(count)))
 	if share > 0 && (kept == 0 || kept == count) {
 		return nil, nil, fmt.Errorf("a holdout of %g leaves %d of the %d rows for testing: both parts need a row", share, kept, count)
@@ -30,61 +32,61 @@ func Holdout(rows Rows, share float64, seed uint64) (train, test []int, err erro
 	return train, test, nil
 }
 
-// PartitionBlocks gives row r of R to agent ⌊r·agents/R⌋. Like every partition,
+// Blocks gives row r of R to agent ⌊r·agents/R⌋. Like every partition,
 // it returns each row's owner, and leaves no agent without a row.
-func PartitionBlocks(rows Rows, agents int) ([]int, error) {
-	if err := checkAgents(len(rows.Labels), agents); err != nil {
+func Blocks(labels []float64, agents int) ([]int, error) {
+	if err := checkAgents(len(labels), agents); err != nil {
 		return nil, err
 	}
-	owner := make([]int, len(rows.Labels))
+	owner := make([]int, len(labels))
 	for r := range owner {
 		owner[r] = int(int64(r) * int64(agents) / int64(len(owner)))
 	}
 	return owner, nil
 }
 
-// PartitionIID deals the rows at random, in shares that differ by at most one.
-func PartitionIID(rows Rows, agents int, seed uint64) ([]int, error) {
-	owner, err := PartitionBlocks(rows, agents)
-	shuffle(owner, partitionStream(seed))
+// IID deals the rows at random, in shares that differ by at most one.
+func IID(labels []float64, agents int, seed uint64) ([]int, error) {
+	owner, err := Blocks(labels, agents)
+	shuffle(owner, stream(seed))
 	return owner, err
 }
 
-// PartitionUneven deals the rows at random, in shares that grow geometrically
+// Uneven deals the rows at random, in shares that grow geometrically
 // from agent 0 to the last, who has about ten times as many.
-func PartitionUneven(rows Rows, agents int, seed uint64) ([]int, error) {
-	if err := checkAgents(len(rows.Labels), agents); err != nil {
+func Uneven(labels []float64, agents int, seed uint64) ([]int, error) {
+	if err := checkAgents(len(labels), agents); err != nil {
 		return nil, err
 	}
-	shares := make([]float64, agents)
+	owner, shares := make([]int, agents), make([]float64, agents) // each agent starts with one row
 	for i := range shares {
-		shares[i] = math.Pow(10, float64(i)/float64(max(agents-1, 1)))
+		owner[i], shares[i] = i, math.Pow(10, float64(i)/float64(max(agents-1, 1)))
 	}
-	owner := append(upTo(agents), apportion(len(rows.Labels)-agents, shares)...)
-	shuffle(owner, partitionStream(seed))
+	owner = append(owner, apportion(len(labels)-agents, shares)...)
+	shuffle(owner, stream(seed))
 	return owner, nil
 }
 
-// PartitionDirichlet skews the labels: once each agent has one random row, the
+// Dirichlet skews the labels: once each agent has one random row, the
 // rest of each class is dealt in shares drawn from a symmetric Dirichlet(alpha).
 // The smaller alpha, the fewer agents hold a class. Where there are more than ten
 // different labels, their deciles are the classes.
-func PartitionDirichlet(rows Rows, agents int, alpha float64, seed uint64) ([]int, error) {
-	if err := checkAgents(len(rows.Labels), agents); err != nil {
+func Dirichlet(labels []float64, agents int, alpha float64, seed uint64) ([]int, error) {
+	if err := checkAgents(len(labels), agents); err != nil {
 		return nil, err
 	}
 	if !(alpha >= 1e-300 && alpha <= 1e300) {
 		return nil, fmt.Errorf("the partition's alpha is %g: it must be positive and finite", alpha)
 	}
-	rng := partitionStream(seed)
-	owner, order := make([]int, len(rows.Labels)), rng.Perm(len(rows.Labels))
+	rng := stream(seed)
+	owner, order := make([]int, len(labels)), rng.Perm(len(labels))
 	for i, r := range order[:agents] {
 		owner[r] = i
 	}
-	bounds := classBounds(rows.Labels)
+	bounds := classBounds(labels)
 	classes := make([][]int, len(bounds))
 	for _, r := range order[agents:] {
-		class, _ := slices.BinarySearch(bounds, rows.Labels[r])
+		class, _ := slices.BinarySearch(bounds, labels[r])
 		classes[class] = append(classes[class], r)
 	}
 	for _, class := range classes {
@@ -135,6 +137,36 @@ func apportion(count int, shares []float64) []int {
 	return owner
 }
 
+// Group sorts the row numbers by owner, stably. Agent i's are
+// order[first[i]:first[i+1]].
+func Group(owner []int, rows, agents int) (order, first []int, err error) {
+	if err := checkAgents(rows, agents); err != nil {
+		return nil, nil, err
+	}
+	if len(owner) != rows {
+		return nil, nil, fmt.Errorf("there are %d rows but %d owners: give one owner for each row", rows, len(owner))
+	}
+	first = make([]int, agents+1)
+	for r, i := range owner {
+		if i < 0 || i >= agents {
+			return nil, nil, fmt.Errorf("row %d has the owner %d, but the agents are 0 to %d", r, i, agents-1)
+		}
+		first[i+1]++
+	}
+	for i := range agents {
+		if first[i+1] == 0 {
+			return nil, nil, fmt.Errorf("agent %d owns no row: every agent needs one", i)
+		}
+		first[i+1] += first[i]
+	}
+	order, next := make([]int, rows), slices.Clone(first)
+	for r, i := range owner {
+		order[next[i]] = r
+		next[i]++
+	}
+	return order, first, nil
+}
+
 func checkAgents(rows, agents int) error {
 	if agents < 1 {
 		return fmt.Errorf("there are %d agents: at least one is needed", agents)
@@ -145,17 +177,8 @@ func checkAgents(rows, agents int) error {
 	return nil
 }
 
-func partitionStream(seed uint64) *rand.Rand { return random.New(seed, "partition").Rand() }
+func stream(seed uint64) *rand.Rand { return random.New(seed, "partition").Rand() }
 
 func shuffle(owner []int, rng *rand.Rand) {
 	rng.Shuffle(len(owner), func(a, b int) { owner[a], owner[b] = owner[b], owner[a] })
-}
-
-// upTo returns 0 … n−1.
-func upTo(n int) []int {
-	numbers := make([]int, n)
-	for k := range numbers {
-		numbers[k] = k
-	}
-	return numbers
 }

@@ -1,10 +1,8 @@
-// Package metrics measures a run, scores its attack, and shows both to Prometheus.
+// Package metrics names the measures of a run, scores its attack, and shows both to Prometheus.
 //
 // It holds the truth that an attack must not see. A run publishes to a
 // [Monitor], whose scrapes read a snapshot and change nothing.
 package metrics
-
-import "math"
 
 // The names of the metrics, in summaries and traces. Prometheus has each as the
 // gauge sotto_NAME.
@@ -38,31 +36,4 @@ func All() []Metric {
 		{DynamicRegret, "Cumulative loss of agent 0, less that of each round's minimiser."},
 		{Violation, "The most by which an agent's time average breaks a constraint."},
 	}
-}
-
-// Mean sets mean to the mean of the points, which stand one after another.
-func Mean(mean, points []float64) {
-	clear(mean)
-	for rest := points; len(rest) > 0; rest = rest[len(mean):] {
-		for k, v := range rest[:len(mean)] {
-			mean[k] += v
-		}
-	}
-	for k := range mean {
-		mean[k] /= float64(len(points) / len(mean))
-	}
-}
-
-// Spread returns the root mean square distance from the points, which stand one
-// after another, to a centre.
-func Spread(points, centre []float64) float64 {
-	total := 0.0
-	for rest := points; len(rest) > 0; rest = rest[len(centre):] {
-		squares := 0.0
-		for k, v := range rest[:len(centre)] {
-			squares += (v - centre[k]) * (v - centre[k])
-		}
-		total += squares
-	}
-	return math.Sqrt(total / float64(len(points)/len(centre)))
 }

@@ -1,4 +1,4 @@
-package adversary
+package wiretap
 
 import (
 	"context"
@@ -8,24 +8,25 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/sotto/sotto/adversary"
 	"github.com/sotto/sotto/internal/kernel"
 )
 
 // Infer runs an attack on the views, so many at once. A panic in the attack is
 // an error. It returns as soon as the context ends, even if the attack does not.
-func Infer(ctx context.Context, a Attack, views []*View, workers int) ([]Guess, error) {
-	guesses := make([]Guess, len(views))
+func Infer(ctx context.Context, a adversary.Attack, views []*adversary.View, workers int) ([]adversary.Guess, error) {
+	guesses := make([]adversary.Guess, len(views))
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(workers)
 	for k, v := range views {
 		group.Go(func() error {
-			var guess Guess // an abandoned attack may still write to it
+			var guess adversary.Guess // an abandoned attack may still write to it
 			err := shielded(ctx, func() (err error) { guess, err = a.Infer(ctx, v); return err })
 			if err == nil {
-				guesses[k], err = guess, guess.check(v)
+				guesses[k], err = guess, check(guess, v)
 			}
 			if err == nil {
-				guesses[k].Gradients = v.unmasked(guess.Gradients)
+				guesses[k].Gradients = unmasked(guess.Gradients, v.Mask)
 			}
 			return err
 		})
@@ -65,8 +66,8 @@ func report(done chan<- error, f func() error) {
 	err = f()
 }
 
-func (g Guess) check(v *View) error {
-	for _, s := range []Series{g.Gradients, g.Points} {
+func check(g adversary.Guess, v *adversary.View) error {
+	for _, s := range []adversary.Series{g.Gradients, g.Points} {
 		if len(s.Values) > 0 && (s.Width != v.Dim || len(s.Values)%v.Dim != 0 || s.Len() > v.Len()) {
 			return fmt.Errorf("it guessed %d numbers in rows of %d, but there are %d rounds of %d: start from View.NewGuess", len(s.Values), s.Width, v.Len(), v.Dim)
 		}
@@ -77,12 +78,12 @@ func (g Guess) check(v *View) error {
 	return nil
 }
 
-// unmasked returns the gradients less the victim's mask, if that is known.
-func (v *View) unmasked(gradients Series) Series {
-	if v.Mask != nil {
+// unmasked returns the gradients less a mask, which may be nil.
+func unmasked(gradients adversary.Series, mask []float64) adversary.Series {
+	if mask != nil {
 		gradients.Values = slices.Clone(gradients.Values)
 		for t := range gradients.Len() {
-			kernel.Axpy(gradients.At(t), -1, v.Mask)
+			kernel.Axpy(gradients.At(t), -1, mask)
 		}
 	}
 	return gradients
