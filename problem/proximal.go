@@ -45,6 +45,11 @@ func NewProximal(f Objective, dim int, set Set) Proximal {
 		p.rho, p.kinked = f.rho, f.risk.Loss.Kinked() || f.l1 > 0
 	case *quadraticAgent:
 		function = f.function()
+	case *signalSensor:
+		smooth := *f.problem
+		smooth.rho = 0
+		p.foreign, p.kinked = &atRound{f: &signalSensor{&smooth, f.key}}, true
+		function, options.L1 = p.foreign, f.problem.rho
 	default:
 		p.foreign = &atRound{f: f}
 		function = p.foreign
