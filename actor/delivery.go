@@ -42,9 +42,9 @@ func (d *Delivery) Apply(m Machine) {
 	d.applying = false
 }
 
-// Catch, when deferred on a goroutine that calls [Delivery.Apply], records a
-// machine's panic or [runtime.Goexit] in Crash, while its stack still stands.
-// Any other panic goes on.
+// Catch records a machine's panic or [runtime.Goexit] in Crash, while its stack
+// still stands. Defer it on the goroutine that calls [Delivery.Apply]. Any other
+// panic goes on.
 func (d *Delivery) Catch() {
 	if !d.applying {
 		return

@@ -121,7 +121,7 @@ func TestAConstantSwitchGivesTheTwoNamedAlgorithms(t *testing.T) {
 func TestTheAverageGapIsThatOfTheWeightedTimeAverage(t *testing.T) {
 	for _, name := range []string{"subgradient-push", "push-subgradient", "pushsum-hetero"} {
 		s := sim.Scenario{Protocol: name, Rounds: 3, Step: "constant:a=0.25", Problem: "quadratic:q=[[[1]]],d=[[-2]]"}
-		if got, want := run(t, s, sim.Options{}).Metrics[metrics.AverageGap], math.Pow(1-1.25/3, 2); math.Abs(got-want) > 1e-15 {
+		if got, want := run(t, s, sim.Options{}).Metrics[metrics.AverageGap], (1-1.25/3)*(1-1.25/3); math.Abs(got-want) > 1e-15 {
 			t.Errorf("%s: %v, want %v", name, got, want)
 		}
 	}

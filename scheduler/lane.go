@@ -46,7 +46,10 @@ func (l *lane) work() {
 		l.startAgents()
 	}
 	between := l.run.between
-	for l.exchange() && l.run.barrier.wait(between) {
+	for l.exchange() {
+		if !l.run.barrier.wait(between) {
+			return
+		}
 	}
 }
 
