@@ -25,6 +25,12 @@ var habits = []struct {
 	{name: "title", files: []string{"Prices, by town\n\n" + clean}, skipped: 2},
 	{name: "padded titles", files: []string{"Prices,,,\nRows,4,,\n,,,\n" + clean}, skipped: 3},
 	{name: "long title", files: []string{"One, two, three, four, five\n" + clean}, skipped: 2},
+	{name: "title as wide as the table", files: []string{"Prices, by town, in euros, final\n" + clean}, opts: Options{Label: "y"}, skipped: 2},
+	{name: "such a title in one of two files", files: []string{"Prices, by town, in euros, final\n" + head + upper, head + lower}, skipped: 3},
+	{name: "such a title with numbers", files: []string{"Run,7,3,final\n" + clean}, skipped: 2},
+	{name: "such a title between blanks", files: []string{"House prices by town\n" + replace(",", " ", "São Paulo", `"São Paulo"`)}, skipped: 2},
+	{name: "units", files: []string{head + "m²,,€,\n" + upper + lower}, skipped: 2},
+	{name: "a unit for each column", files: []string{head + "m²,name,€,class\n" + upper + lower}, opts: Options{Label: "y"}, skipped: 2},
 	{name: "title and no header", files: []string{"Prices\n" + upper + lower}, skipped: 1},
 	{name: "two headers", files: []string{"place,,sale,\n" + clean}, skipped: 2},
 	{name: "blank rows", files: []string{"\n" + head + upper + "  \n,,,\n" + lower}, skipped: 1},
@@ -86,9 +92,18 @@ func TestWhichFirstRowsAreHeaders(t *testing.T) {
 	}
 }
 
+func TestGradesInTheFirstRowAreData(t *testing.T) {
+	const first = "5more,more,yes\n"
+	grades := first + strings.Repeat("2,2,no\n3,more,no\n5more,4,yes\n4,2,yes\n", 12) + first
+	for _, text := range []string{grades, "doors,persons,y\n" + grades} {
+		expect(t, "rows", len(mustRead(t, Options{}, text).Rows.Labels), 50)
+	}
+}
+
 func TestWarnings(t *testing.T) {
 	for text, want := range map[string]string{
 		"Prices\n" + clean:                       "line 1: skipped 1 title line",
+		head + "m²,,€,\n" + upper + lower:        "line 2: skipped as a second line",
 		clean + "#5,Oslo,1,no\n":                 "line 6: skipped as a comment",
 		clean + "5,OSLO,1,no\n":                  `both "Oslo" and "OSLO"`,
 		"a,y\n5%,0\n5%,1\n":                      "remove the unit",

@@ -56,48 +56,65 @@ const (
 	header
 )
 
+// evidence is what speaks for and against a row being a header.
+type evidence struct {
+	numbers     []float64
+	overNumbers int  // words above columns of numbers that do not hold them too
+	recurs      bool // a cell above a column of text is also a value in it
+	known       bool // a cell is one of the known names
+}
+
+func (t top) weigh(i int) (e evidence) {
+	recurring := t.recurring(i)
+	for j, cell := range t.cells(t.rows[i]) {
+		if value, marks := textfile.Number(cell, textfile.Either); marks != 0 {
+			e.numbers = append(e.numbers, value)
+		} else if t.numeric[j] && !recurring[j] && !textfile.IsMissing(cell) {
+			e.overNumbers++
+		}
+		e.recurs = e.recurs || recurring[j] && !t.numeric[j]
+		e.known = e.known || t.known[textfile.Fold(cell)]
+	}
+	return e
+}
+
+// onlyNames reports whether nothing in the row could be data.
+func (e evidence) onlyNames() bool {
+	return len(e.numbers) == 0 && !e.recurs && (e.overNumbers > 0 || e.known)
+}
+
 // judge decides whether row i names the columns.
 func (t top) judge(i int) verdict {
-	cells := t.cells(t.rows[i])
-	var numbers []float64
-	overNumbers := 0 // words above columns of numbers
-	for j, cell := range cells {
-		if value, marks := textfile.Number(cell, textfile.Either); marks != 0 {
-			numbers = append(numbers, value)
-		} else if t.numeric[j] && !textfile.IsMissing(cell) {
-			overNumbers++
-		}
-	}
-	switch {
-	case overNumbers > len(numbers), len(t.rows) == 1 && len(numbers) == 0:
+	switch e := t.weigh(i); {
+	case e.overNumbers > len(e.numbers), len(t.rows) == 1 && len(e.numbers) == 0:
 		return header
-	case t.recurs(i):
+	case e.recurs:
 		return notHeader
-	case slices.ContainsFunc(cells, func(cell string) bool { return t.known[textfile.Fold(cell)] }):
+	case e.known:
 		return header
-	case overNumbers > 0 && rising(numbers): // years, wavelengths or positions as names
+	case e.overNumbers > 0 && rising(e.numbers): // years, wavelengths or positions as names
 		return likelyHeader
-	case len(numbers) == 0 && t.hasCategories(i) && !t.isCommon(i):
+	case len(e.numbers) == 0 && t.hasCategories(i) && !t.isCommon(i):
 		return likelyHeader
-	case counts(numbers) && (cells[0] == "" || t.hasCategories(i)): // the default names of pandas
+	case counts(e.numbers) && (t.rows[i].Cells[0] == "" || t.hasCategories(i)): // the default names of pandas
 		return likelyHeader
 	}
 	return notHeader
 }
 
-// recurs reports whether a word of row i is also a value below it.
-func (t top) recurs(i int) bool {
+// recurring says, by column, whether the cell of row i is also a value below it.
+func (t top) recurring(i int) []bool {
+	cells, found := t.cells(t.rows[i]), make([]bool, t.width)
+	hasNumber := slices.ContainsFunc(cells, textfile.IsNumber)
 	for _, row := range t.rows[i+1:] {
-		if row.Repeats(t.rows[i]) && !slices.ContainsFunc(row.Cells, textfile.IsNumber) {
-			continue // a header that joined files repeat
-		}
-		for j, cell := range t.cells(t.rows[i]) {
-			if j < len(row.Cells) && !t.numeric[j] && !textfile.IsMissing(cell) && strings.EqualFold(cell, row.Cells[j]) {
-				return true
+		repeat := row.Repeats(t.rows[i]) // as joined files repeat a header
+		for j, cell := range cells[:min(len(cells), len(row.Cells))] {
+			if (!repeat || hasNumber && !t.numeric[j]) && !textfile.IsMissing(cell) && strings.EqualFold(cell, row.Cells[j]) {
+				found[j] = true
 			}
 		}
 	}
-	return false
+	return found
 }
 
 // isCommon reports whether row i repeats too often to be the header of joined files.
@@ -151,19 +168,42 @@ func (t top) findHeader() (at int, v verdict) {
 	most := 1 // a single cell is a title
 	for i, row := range t.rows[:min(len(t.rows), maxTitles+1)] {
 		judged, filled := t.judge(i), row.Filled()
-		if judged == notHeader && len(row.Cells) == t.width && 2*filled > t.width {
+		isData := judged == notHeader && len(row.Cells) == t.width && 2*filled > t.width
+		if isData && (v != notHeader || !t.isTitle(i)) {
 			break
 		}
 		if row.Width() > t.width {
 			filled = 2 // too wide to be preferred
 		}
-		// In a tie, the earlier row is a title if it is too wide or stands apart.
-		afterTitle := v != notHeader && (t.rows[at].Width() > t.width || row.Line > t.rows[i-1].Line+1)
+		// In a tie, the earlier row is a title if it is too wide, stands apart or names the columns less well.
+		afterTitle := v != notHeader && (t.rows[at].Width() > t.width || row.Line > t.rows[i-1].Line+1 || t.displaces(i, at))
 		if judged != notHeader && (filled > most || filled == most && afterTitle) {
 			at, v, most = i, judged, filled
 		}
 	}
 	return at, v
+}
+
+// isTitle reports whether row i, though as full as the data, has a word in place
+// of a number and stands right above a row of names.
+func (t top) isTitle(i int) bool {
+	return i+1 < len(t.rows) && t.weigh(i).overNumbers > 0 && t.weigh(i+1).onlyNames()
+}
+
+// displaces reports whether row i is a better header than an earlier row that is
+// as full. A known name decides; failing that, names differ where units need not.
+func (t top) displaces(i, earlier int) bool {
+	e, other := t.weigh(i), t.weigh(earlier)
+	if e.known != other.known {
+		return e.known && e.onlyNames()
+	}
+	names := slices.Sorted(slices.Values(t.cells(t.rows[i])))
+	return e.onlyNames() && len(slices.Compact(names)) == len(t.cells(t.rows[i]))
+}
+
+// hasUnits reports whether the row below the header at i says more of the columns, such as their units.
+func (t top) hasUnits(i int) bool {
+	return i+2 < len(t.rows) && t.weigh(i+1).onlyNames() && !t.rows[i+1].Repeats(t.rows[i])
 }
 
 // titles counts the single words or phrases above a table with no header.

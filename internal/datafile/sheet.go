@@ -49,6 +49,10 @@ func newSheet(ctx context.Context, file *textfile.File, known map[string]bool) (
 	if v == likelyHeader {
 		s.Warnf(s.header.Line, "read as the header; if it is data, add a header above it")
 	}
+	if t.hasUnits(titles) {
+		s.preamble++
+		s.Warnf(rows[titles+1].Line, "skipped as a second line of the header, such as units, since it holds no number")
+	}
 	return s, s.nameColumns(t.hasRowNames(titles))
 }
 
