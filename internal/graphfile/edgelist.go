@@ -54,6 +54,9 @@ func readEdgeList(b *builder) error {
 	if isAdjacencyMatrix(sample) {
 		return b.Errorf(0, "looks like an adjacency matrix: write one link to a line, or use Matrix Market")
 	}
+	if isTransposed(sample) {
+		return b.Errorf(0, "looks like a row of sources and a row of targets: transpose it, so that each link has a line")
+	}
 	l := findLayout(sample)
 	if titles := l.preamble - min(1, len(l.header.Cells)); titles > 0 {
 		b.Warnf(sample[0].Line, "skipped %s above the links", textfile.Count(titles, "title line"))
@@ -135,6 +138,9 @@ func (b *builder) checkShape(sample []textfile.Row, l layout, p preface) {
 	if links < p.links {
 		b.Warnf(0, "its header promises %d links, but it holds %d: it may be truncated", p.links, links)
 	}
+	if name := cell(l.header, l.source); l.header.Width() > 2 && linkID.MatchString(textfile.Fold(name)) {
+		b.Warnf(l.header.Line, "read %s and %s as the ends of a link; to choose other columns, name them source and target", textfile.Quote(name), textfile.Quote(cell(l.header, l.target)))
+	}
 	if len(sample) == 0 {
 		return
 	}
@@ -147,8 +153,8 @@ func (b *builder) checkShape(sample []textfile.Row, l layout, p preface) {
 		b.Warnf(first.Line, "read as a link; if it counts the nodes and links, start it with #")
 	}
 	for _, row := range sample {
-		if p.delimiter == textfile.Blanks && len(row.Cells) != len(first.Cells) && !strings.ContainsAny(cell(row, 2)+cell(first, 2), "{#%") {
-			b.Warnf(row.Line, "has %d cells, but line %d has %d; only the first two are nodes, so put quotes around names with spaces", len(row.Cells), first.Line, len(first.Cells))
+		if (p.delimiter == textfile.Blanks || l.header.Cells == nil) && len(row.Cells) != len(first.Cells) && !strings.ContainsAny(cell(row, 2)+cell(first, 2), "{#%") {
+			b.Warnf(row.Line, "has %d cells, but line %d has %d; only the first two are nodes, so give one link to a line, with quotes around a name that holds the delimiter", len(row.Cells), first.Line, len(first.Cells))
 			break
 		}
 	}

@@ -28,6 +28,9 @@ var (
 	firstEnd   = regexp.MustCompile(`^(\pL[\pL _.-]*1|\pL[\pL _.-]*[ _.-]a|nodea)$`)
 )
 
+// linkID matches the name of a column that may number the links.
+var linkID = regexp.MustCompile(`^((edge|link)[ _.-]?)?(id|index|no|number)$`)
+
 // findLayout looks for titles and a header above the links. A row whose first
 // cells also appear as nodes further down is a link, whatever they are called.
 func findLayout(rows []textfile.Row) layout {
@@ -152,20 +155,46 @@ func headsNumbers(rows []textfile.Row, i int) bool {
 	return false
 }
 
-// isAdjacencyMatrix reports whether the rows are a square of numbers with
-// zeros on its diagonal, with or without names along its top and left side.
+// isAdjacencyMatrix reports whether the rows are a matrix, with or without names
+// along its top, and the same names down its left side.
 func isAdjacencyMatrix(rows []textfile.Row) bool {
-	margin := 0
-	if len(rows) > 0 && rows[0].Cells[0] == "" {
-		rows, margin = rows[1:], 1
-	}
-	if len(rows) < 3 || len(rows) < 30 && len(rows[0].Cells) != len(rows)+margin {
+	if len(rows) < 3 {
 		return false
 	}
+	names, body := rows[0].Cells, rows[1:]
+	names = names[max(0, len(names)+1-len(body[0].Cells)):] // without the corner
+	named := true
+	for i, row := range body[:min(len(body), len(names))] {
+		named = named && row.Cells[0] == names[i]
+	}
+	return isMatrix(rows, 0) || isMatrix(body, 0) || named && isMatrix(body, 1)
+}
+
+// isMatrix reports whether the rows, past a margin, are a square of numbers that
+// has zeros on its diagonal or, like a matrix of weights, lies between 0 and 1.
+func isMatrix(rows []textfile.Row, margin int) bool {
+	const large = 30 // from this size on, the rows may be just the first few
+	size := rows[0].Width() - margin
+	if size < 3 || len(rows) > size || len(rows) < size && size < large {
+		return false
+	}
+	hollow, weights := true, true
 	for i, row := range rows {
-		if value, marks := textfile.Number(cell(row, i+margin), textfile.Either); marks == 0 || value != 0 {
-			return false
+		for j := range size {
+			value, marks := textfile.Number(cell(row, margin+j), textfile.Either)
+			if marks == 0 {
+				return false
+			}
+			hollow, weights = hollow && (i != j || value == 0), weights && 0 <= value && value <= 1
 		}
 	}
-	return true
+	return hollow || weights
+}
+
+// isTransposed reports whether the rows are one of sources and one of targets,
+// as PyTorch Geometric holds them.
+func isTransposed(rows []textfile.Row) bool {
+	isWord := func(id string) bool { _, ok := integer(id); return !ok }
+	return len(rows) == 2 && len(rows[0].Cells) > 4 && len(rows[0].Cells) == len(rows[1].Cells) &&
+		!slices.ContainsFunc(slices.Concat(rows[0].Cells, rows[1].Cells), isWord)
 }
