@@ -2,9 +2,11 @@ package report
 
 import (
 	"encoding/xml"
+	"fmt"
 	"io"
 	"math"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -156,5 +158,15 @@ func TestNumbersForReading(t *testing.T) {
 	got := []string{Number(45222), Number(0.123456), Number(1.5e-9), Number(nan), Number(-inf), Percent(1), Percent(0.99999), Percent(1e-5), brief(1.234e-7)}
 	if want := []string{"45222", "0.1235", "1.5e-09", "–", "-∞", "100%", ">99.9%", "0.001%", "1.23×10⁻⁷"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestTextNeedsNoParticularFont(t *testing.T) {
+	svg := newChart(&Figure{XLabel: "round", Series: []Series{{X: []float64{0, 1}, Y: []float64{1, 2}}}}).layout(wide).svg("")
+	if texts := strings.Count(svg, "<text "); texts == 0 || strings.Count(svg, "textLength=") != texts || strings.Count(svg, "font-family") != 1 {
+		t.Errorf("want each text to state its width, and only the root to name fonts:\n%s", svg)
+	}
+	if want := fmt.Sprintf(`textLength="%.1f"[^>]*>round<`, textWidth("round")); !regexp.MustCompile(want).MatchString(svg) {
+		t.Errorf("nothing matches %s:\n%s", want, svg)
 	}
 }

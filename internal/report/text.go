@@ -21,8 +21,8 @@ const (
 	maxLines             = 6 // of one label; the rest is cut
 )
 
-// typeface has the same widths as Arial and Helvetica, so a layout holds in a
-// browser that has any of the three.
+// typeface has the same widths as Arial and Helvetica, so a browser that has
+// any of the three need not stretch or squeeze a text.
 var typeface = sync.OnceValue(func() *sfnt.Font {
 	parsed, err := sfnt.Parse(liberationsansregular.TTF)
 	if err != nil {
