@@ -36,7 +36,7 @@ func Connect(ctx context.Context, server Server, timing Timing, warn func(string
 	}
 	c := &Client{name: name, window: window, warn: warn, timing: Timing{cmp.Or(timing.Lease, 12*time.Second), cmp.Or(timing.Quiet, 3*time.Second)}}
 	c.link, c.cut = context.WithCancel(context.Background())
-	options = append(options, nats.Name("sotto"), nats.NoCallbacksAfterClientClose(),
+	options = append(options, nats.Name("sotto"), nats.Timeout(5*time.Second), nats.NoCallbacksAfterClientClose(),
 		nats.MaxReconnects(-1), nats.ReconnectWait(c.timing.Quiet/6), nats.ReconnectJitter(c.timing.Quiet/30, c.timing.Quiet/6),
 		nats.PingInterval(10*time.Second), nats.DisconnectErrHandler(c.disconnected), nats.ErrorHandler(c.complained),
 		nats.ReconnectHandler(func(*nats.Conn) { warn("the NATS server at " + name + " is back") }))

@@ -41,12 +41,25 @@ func TestTwoSweepsShareAServerAndLeaveNothing(t *testing.T) {
 	r.wantClean()
 }
 
+func TestOutcomesFitAServerWithSmallMessages(t *testing.T) {
+	t.Parallel()
+	const limit = 140_000 // just enough for a piece of an object
+	r := &rig{T: t}
+	r.access.URL = queuetest.Start(t, server.Options{JetStream: true, MaxPayload: limit}).ClientURL()
+	s := r.dispatch("{protocol: dgd, n: 4, every: 1, vary: {rounds: [5, 3000]}}", t.TempDir())
+	r.work(Worker{})
+	s.matchesLocal()
+	if size := must(os.Stat(filepath.Join(s.dir, "runs", "000001.csv"))).Size(); size <= limit || size >= maxInMessage {
+		t.Errorf("the trace has %d bytes, want too many for this server alone", size)
+	}
+}
+
 func TestASweepLargerThanItsWindow(t *testing.T) {
 	r := newRig(t)
 	r.window = 7
 	s := r.dispatch(short, t.TempDir())
 	r.await("no workers", 1)
-	if queued := must(r.connect().js.Stream(t.Context(), jobStream)).CachedInfo().State.Msgs; queued != 7 {
+	if queued := must(r.connect(patient).js.Stream(t.Context(), jobStream)).CachedInfo().State.Msgs; queued != 7 {
 		t.Errorf("%d jobs are on offer, want 7", queued)
 	}
 	r.work(Worker{Jobs: 4})
@@ -55,19 +68,21 @@ func TestASweepLargerThanItsWindow(t *testing.T) {
 
 func TestAKilledWorkersRunIsTakenAgain(t *testing.T) {
 	r := newRig(t)
-	s := r.dispatch("{protocol: dgd, n: 10, rounds: 1e5, every: 1e4}", t.TempDir())
+	r.timing.Lease = time.Second
+	s := r.dispatch("{protocol: dgd, n: 4, rounds: 20}", t.TempDir())
+	r.await("no workers", 1)
 	kill := r.process()
 	r.await("started", 1)
-	if kill(); s.Done() > 0 {
-		t.Fatal("the run ended before its worker was killed")
-	}
-	r.work(Worker{})
+	kill()
+	r.work(Worker{Jobs: 1})
 	s.matchesLocal()
 }
 
 func TestARunThatKeepsKillingWorkersIsGivenUp(t *testing.T) {
 	r := newRig(t)
+	r.timing.Lease = time.Second
 	s := r.dispatch(endless, t.TempDir())
+	r.await("no workers", 1)
 	for k := range attempts {
 		kill := r.process()
 		r.await("started", k+1)
@@ -80,9 +95,10 @@ func TestARunThatKeepsKillingWorkersIsGivenUp(t *testing.T) {
 
 func TestTheLastAttemptRunsAlone(t *testing.T) {
 	r := newRig(t)
+	r.timing.Lease = time.Second
 	suspect := r.dispatch(endless, t.TempDir())
 	r.await("no workers", 1)
-	_, jobs, err := r.connect().jobs(t.Context())
+	_, jobs, err := r.connect(patient).jobs(t.Context())
 	for range attempts - 1 {
 		err = errors.Join(err, must(jobs.Next()).Nak())
 	}
@@ -92,7 +108,7 @@ func TestTheLastAttemptRunsAlone(t *testing.T) {
 	r.work(Worker{Jobs: 4})
 	r.await("started", 1)
 	other := r.dispatch("{n: 4, rounds: 1}", t.TempDir())
-	if time.Sleep(quick.Lease); other.Done() > 0 {
+	if time.Sleep(time.Second); other.Done() > 0 {
 		t.Error("another run shared the worker")
 	}
 	suspect.cancel()
@@ -102,10 +118,11 @@ func TestTheLastAttemptRunsAlone(t *testing.T) {
 
 func TestALongRunKeepsItsLeaseUntilItsSweepIsInterrupted(t *testing.T) {
 	r := newRig(t)
+	r.timing.Lease = 6 * time.Second
 	s := r.dispatch(endless, t.TempDir())
 	r.work(Worker{Jobs: 2})
 	r.await("started", 1)
-	time.Sleep(2 * quick.Lease)
+	time.Sleep(r.timing.Lease * 3 / 2)
 	s.cancel()
 	if err := <-s.ended; !errors.Is(err, context.Canceled) || r.heard("started") != 1 {
 		t.Errorf("the sweep ended with %v, and its run was started %d times", err, r.heard("started"))
@@ -131,15 +148,15 @@ func TestTheServerRestarts(t *testing.T) {
 	for _, name := range []string{"with its store", "empty"} {
 		t.Run(name, func(t *testing.T) {
 			r := newRig(t)
-			s := r.dispatch(strings.Replace(short, "seeds: 20", "seeds: 40", 1), t.TempDir())
-			r.work(Worker{Jobs: 2})
+			s := r.dispatch(short, t.TempDir())
+			down, isDown := context.WithCancel(t.Context())
+			r.work(Worker{Jobs: 2, Log: holdRun(down, 9)})
 			sweeptest.Await(t, func() bool { return s.Done() > 2 })
 			options := server.Options{JetStream: true, Port: r.server.Addr().(*net.TCPAddr).Port}
 			r.server.Shutdown()
 			r.server.WaitForShutdown()
-			if r.await("lost the NATS server", 2); s.Done() == s.Runs() {
-				t.Fatal("the sweep ended before the restart")
-			}
+			r.await("lost the NATS server", 2)
+			isDown()
 			if name != "empty" {
 				options.StoreDir = r.store
 			}
@@ -154,10 +171,12 @@ func TestAKilledSweepTakesUpWhatWorkersDidMeanwhile(t *testing.T) {
 	r, dir := newRig(t), t.TempDir()
 	kill := r.process(short, dir)
 	r.await("no workers", 1)
-	stop := r.work(Worker{Jobs: 1})
+	killed, isKilled := context.WithCancel(t.Context())
+	stop := r.work(Worker{Jobs: 1, Log: holdRun(killed, 9)})
 	sweeptest.Await(t, func() bool { return len(must(filepath.Glob(filepath.Join(dir, "runs", "*.json")))) > 0 })
 	kill()
-	r.await("stop: ", 40)
+	isKilled()
+	r.awaitJobs(0)
 	stop()
 	r.dispatch(short, dir).matchesLocal() // with no worker left
 	r.wantClean()
@@ -165,9 +184,10 @@ func TestAKilledSweepTakesUpWhatWorkersDidMeanwhile(t *testing.T) {
 
 func TestAResultThatArrivesTwiceCountsOnce(t *testing.T) {
 	r := newRig(t)
+	r.timing = Timing{Lease: time.Minute, Quiet: time.Minute} // so that no other copy is made
 	s := r.dispatch(short, t.TempDir())
-	r.await("no workers", 1)
-	c := r.connect()
+	r.awaitJobs(40)
+	c := r.connect(patient)
 	jobs := must(c.js.Stream(t.Context(), jobStream))
 	first := must(jobs.GetMsg(t.Context(), 1))
 	must(c.js.Publish(t.Context(), first.Subject, first.Data))
@@ -185,7 +205,7 @@ func TestAResultThatArrivesTwiceCountsOnce(t *testing.T) {
 
 func TestAWorkerRefusesBadJobs(t *testing.T) {
 	r := newRig(t)
-	c, rows := r.connect(), "1,a\n2,b\n"
+	c, rows := r.connect(patient), "1,a\n2,b\n"
 	private, _, _ := r.file("private.txt", "0 1\n"), must(c.stream(t.Context(), jobStream, jobPrefix+">")), r.work(Worker{Cache: 1000})
 	for k, bad := range []struct {
 		words, grid, content string

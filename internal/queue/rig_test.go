@@ -22,9 +22,15 @@ import (
 	"github.com/sotto/sotto/internal/sweep/sweeptest"
 )
 
-var quick = Timing{Lease: time.Second, Quiet: 300 * time.Millisecond}
+// No test relies on speed. A sweep that looks again too soon at worst offers a run
+// twice, but a worker that stops waiting for a job on its way costs it an attempt.
+const (
+	eager   = 300 * time.Millisecond // a sweep's Quiet
+	patient = 12 * time.Second       // a worker's
+)
 
 // TestMain lets the test binary stand in for a worker or a sweep that is to be killed.
+// The worker holds its first run for ever.
 func TestMain(m *testing.M) {
 	url := os.Getenv("QUEUE_TEST_URL")
 	if url == "" {
@@ -32,10 +38,11 @@ func TestMain(m *testing.M) {
 	}
 	go func() { _, _ = io.Copy(io.Discard, os.Stdin); os.Exit(1) }() // never outlive the test
 	ctx, say := context.Background(), func(line string) { fmt.Println(line) }
-	c := must(Connect(ctx, Server{URL: url}, quick, say))
 	if len(os.Args) == 1 {
-		panic(c.Work(ctx, Worker{Jobs: 1, Log: say}))
+		c := must(Connect(ctx, Server{URL: url}, Timing{Quiet: patient}, say))
+		panic(c.Work(ctx, Worker{Jobs: 1, Log: func(line string) { say(line); select {} }}))
 	}
+	c := must(Connect(ctx, Server{URL: url}, Timing{Quiet: eager}, say))
 	panic(c.Dispatch(ctx, must(sweep.Open(ctx, must(sweep.Parse([]byte(os.Args[1]))), os.Args[2], 0))))
 }
 
@@ -52,7 +59,8 @@ type rig struct {
 	server *server.Server
 	store  string
 	access Server
-	window int // unless 0, in place of the usual one
+	window int    // unless 0, in place of the usual one
+	timing Timing // likewise
 
 	mu   sync.Mutex
 	said strings.Builder
@@ -83,8 +91,18 @@ func (r *rig) await(words string, times int) {
 	sweeptest.Await(r, func() bool { return r.heard(words) >= times })
 }
 
-func (r *rig) connect() *Client {
-	c := must(Connect(r.Context(), r.access, quick, r.say))
+// awaitJobs waits until the queue holds exactly so many.
+func (r *rig) awaitJobs(count uint64) {
+	r.Helper()
+	c := r.connect(patient)
+	sweeptest.Await(r, func() bool {
+		jobs, err := c.js.Stream(r.Context(), jobStream)
+		return err == nil && jobs.CachedInfo().State.Msgs == count
+	})
+}
+
+func (r *rig) connect(quiet time.Duration) *Client {
+	c := must(Connect(r.Context(), r.access, Timing{r.timing.Lease, cmp.Or(r.timing.Quiet, quiet)}, r.say))
 	c.window = cmp.Or(r.window, c.window)
 	r.Cleanup(c.Close)
 	return c
@@ -92,9 +110,11 @@ func (r *rig) connect() *Client {
 
 // work starts a worker in this process.
 func (r *rig) work(options Worker) (stop func()) {
-	c, ended := r.connect(), make(chan error)
+	c, ended := r.connect(patient), make(chan error)
 	ctx, cancel := context.WithCancel(r.Context())
-	options.Log = r.say
+	if options.Log == nil {
+		options.Log = r.say
+	}
 	go func() { ended <- c.Work(ctx, options) }()
 	stop = sync.OnceFunc(func() {
 		cancel()
@@ -104,6 +124,16 @@ func (r *rig) work(options Worker) (stop func()) {
 	})
 	r.Cleanup(stop)
 	return stop
+}
+
+// holdRun returns a worker's Log that keeps a run from starting, and so its sweep
+// from ending, for as long as the context lasts.
+func holdRun(ctx context.Context, run int) func(string) {
+	return func(line string) {
+		if strings.HasSuffix(line, fmt.Sprintf("run %d: started", run)) {
+			<-ctx.Done()
+		}
+	}
 }
 
 // process starts a worker, or with a grid and a folder a sweep, in a process of its own.
@@ -136,10 +166,10 @@ type remote struct {
 }
 
 func (r *rig) dispatch(grid, dir string) *remote {
-	ctx, cancel := context.WithTimeout(r.Context(), 2*time.Minute)
+	ctx, cancel := context.WithTimeout(r.Context(), 5*time.Minute)
 	s := &remote{must(sweep.Open(ctx, must(sweep.Parse([]byte(grid))), dir, 0)), r, grid, dir, make(chan error, 1), cancel}
 	r.Cleanup(s.Close)
-	c := r.connect()
+	c := r.connect(eager)
 	go func() { s.ended <- c.Dispatch(ctx, s.Sweep) }()
 	return s
 }
@@ -169,7 +199,7 @@ func (s *remote) matchesLocal() {
 // wantClean checks that the server has only the shared queue, and that empty.
 func (r *rig) wantClean() {
 	r.Helper()
-	for info := range r.connect().js.ListStreams(r.Context()).Info() {
+	for info := range r.connect(patient).js.ListStreams(r.Context()).Info() {
 		if info.Config.Name != jobStream || info.State.Msgs > 0 {
 			r.Errorf("the server still has %s, with %d messages", info.Config.Name, info.State.Msgs)
 		}

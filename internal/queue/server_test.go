@@ -26,7 +26,7 @@ const secret = "hunter"
 // refused checks that a connection fails with a message that has the words and no secret.
 func (r *rig) refused(access Server, words string) {
 	r.Helper()
-	_, err := Connect(r.Context(), access, quick, r.say)
+	_, err := Connect(r.Context(), access, Timing{}, r.say)
 	if wantWords(r, fmt.Sprint(err), words); strings.Contains(fmt.Sprint(err), secret) {
 		r.Errorf("the secret is in %q", err)
 	}
@@ -109,7 +109,7 @@ func TestMutualTLS(t *testing.T) {
 	keyPEM := pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: must(x509.MarshalPKCS8PrivateKey(private))})
 	config := &tls.Config{Certificates: []tls.Certificate{must(tls.X509KeyPair(certPEM, keyPEM))}, ClientAuth: tls.RequireAndVerifyClientCert, ClientCAs: x509.NewCertPool()}
 	config.ClientCAs.AppendCertsFromPEM(certPEM)
-	url := queuetest.Start(t, server.Options{JetStream: true, TLSConfig: config, TLSTimeout: 30}).ClientURL()
+	url := queuetest.Start(t, server.Options{JetStream: true, TLSConfig: config}).ClientURL()
 
 	cert := r.file("cert.pem", string(certPEM))
 	r.refused(Server{URL: url}, "-tlsca")

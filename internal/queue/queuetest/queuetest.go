@@ -13,6 +13,7 @@ import (
 func Start(t testing.TB, options server.Options) *server.Server {
 	t.Helper()
 	options.Host, options.NoLog, options.NoSigs = "127.0.0.1", true, true
+	options.AuthTimeout, options.TLSTimeout = 60, 60 // seconds, for a busy machine
 	if options.Port == 0 {
 		options.Port = server.RANDOM_PORT
 	}

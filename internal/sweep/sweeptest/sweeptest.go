@@ -55,12 +55,12 @@ func SameRuns(t testing.TB, dir, wantDir string) {
 	}
 }
 
-// Await waits until something is true, and marks the test as failed if that takes a minute.
+// Await waits until something is true, and marks the test as failed if that takes minutes.
 func Await(t testing.TB, holds func() bool) {
 	t.Helper()
 	for start := time.Now(); !holds(); time.Sleep(2 * time.Millisecond) {
-		if time.Since(start) > time.Minute {
-			t.Error("waited for a minute in vain")
+		if time.Since(start) > 3*time.Minute {
+			t.Error("waited for three minutes in vain")
 			return
 		}
 	}
