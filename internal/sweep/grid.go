@@ -189,11 +189,20 @@ func (g Grid) names() []string {
 	return names
 }
 
+// places returns which value of each axis a cell has.
+func (g Grid) places(cell int) []int {
+	places := make([]int, len(g.axes))
+	for k, a := range slices.Backward(g.axes) {
+		places[k], cell = cell%len(a.values), cell/len(a.values)
+	}
+	return places
+}
+
 // values returns each axis's value in a cell.
 func (g Grid) values(cell int) []string {
 	values := make([]string, len(g.axes))
-	for k, a := range slices.Backward(g.axes) {
-		values[k], cell = a.values[cell%len(a.values)], cell/len(a.values)
+	for k, place := range g.places(cell) {
+		values[k] = g.axes[k].values[place]
 	}
 	return values
 }

@@ -164,3 +164,20 @@ func TestAGridSurvivesItsFile(t *testing.T) {
 		}
 	})
 }
+
+func TestLongValuesKeepTheirCellsApart(t *testing.T) {
+	long := strings.Repeat("é/", 40)
+	for _, c := range []struct{ first, second, want string }{
+		{"a/" + long, "b/" + long, "data=b/é/"},
+		{long + "a.csv", long + "b.csv", "/é/b.csv"},
+		{long + "a" + long, long + "b" + long, "data=(2) é/"},
+	} {
+		var g Grid
+		if err := g.Vary("data", c.first, c.second); err != nil {
+			t.Fatal(err)
+		}
+		if got := g.label(1); got == g.label(0) || !strings.Contains(got, c.want) || len(got) > len(long) {
+			t.Errorf("the labels are %q and %q, want the second to be short and hold %q", g.label(0), got, c.want)
+		}
+	}
+}

@@ -48,10 +48,7 @@ func (r *Results) gridSection() report.Section {
 	section := results.ScenarioSection(r.grid.Base)
 	section.Heading = "Grid"
 	for _, a := range r.grid.axes {
-		shown := make([]string, min(len(a.values), mostDots))
-		for k := range shown {
-			shown[k] = tree.Brief(a.values[k])
-		}
+		shown := a.labels()[:min(len(a.values), mostDots)]
 		if len(shown) < len(a.values) {
 			shown = append(shown, "…")
 		}
@@ -102,8 +99,8 @@ func (r *Results) table(rows int) report.Table {
 	}
 	for _, c := range r.Cells[:min(rows, len(r.Cells))] {
 		var row []report.Cell
-		for _, value := range c.values() {
-			row = append(row, report.Cell{Text: cmp.Or(tree.Brief(value), "(default)")})
+		for _, value := range r.grid.labels(c.index) {
+			row = append(row, report.Cell{Text: cmp.Or(value, "(default)")})
 		}
 		finished := report.Cell{Text: fmt.Sprintf("%d of %d", c.Finished, c.runs())}
 		if c.Finished < c.runs() {
@@ -136,7 +133,7 @@ func (c Cell) describe(name string) string {
 // value that is a word speaks for itself.
 func (c Cell) legend(from, to int) string {
 	var words []string
-	for k, value := range c.values()[from:to] {
+	for k, value := range c.results.grid.labels(c.index)[from:to] {
 		a := c.results.grid.axes[from+k]
 		if len(a.values) == 1 {
 			continue
@@ -144,7 +141,7 @@ func (c Cell) legend(from, to int) string {
 		if _, err := tree.Number(value); err == nil || value == "" || value == "none" || value == "true" || value == "false" {
 			value = a.name + "=" + cmp.Or(value, "(default)")
 		}
-		words = append(words, tree.Brief(value))
+		words = append(words, value)
 	}
 	return strings.Join(words, ", ")
 }

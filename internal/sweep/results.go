@@ -4,10 +4,8 @@ import (
 	"context"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/sotto/sotto/internal/report"
-	"github.com/sotto/sotto/internal/tree"
 	"github.com/sotto/sotto/metrics"
 	"github.com/sotto/sotto/sim"
 )
@@ -56,20 +54,9 @@ type Cell struct {
 }
 
 // Label names the cell by its values.
-func (c Cell) Label() string { return label(c.results.grid.names(), c.values()) }
+func (c Cell) Label() string { return c.results.grid.label(c.index) }
 
 func (c Cell) values() []string { return c.results.grid.values(c.index) }
-
-func label(names, values []string) string {
-	if len(names) == 0 {
-		return "all runs"
-	}
-	pairs := make([]string, len(names))
-	for k, name := range names {
-		pairs[k] = name + "=" + tree.Brief(values[k])
-	}
-	return strings.Join(pairs, " ")
-}
 
 // Runs reads the records of the cell's runs. Those at one place in two cells share their seed.
 func (c Cell) Runs() ([]Record, error) {

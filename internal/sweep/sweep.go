@@ -107,7 +107,7 @@ func (s *Sweep) checkCells(ctx context.Context) error {
 	err := each(ctx, s.jobs, len(faults), func(_ context.Context, cell int) error {
 		_, err := s.grid.prepare(ctx, cell*s.grid.repeats())
 		if err != nil && len(s.grid.axes) > 0 {
-			err = fmt.Errorf("in the cell %s: %w", label(s.grid.names(), s.grid.values(cell)), err)
+			err = fmt.Errorf("in the cell %s: %w", s.grid.label(cell), err)
 		}
 		faults[cell] = err
 		return err

@@ -1,0 +1,57 @@
+package sweep
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sotto/sotto/internal/tree"
+)
+
+// label names a cell by its values.
+func (g Grid) label(cell int) string {
+	if len(g.axes) == 0 {
+		return "all runs"
+	}
+	pairs := g.labels(cell)
+	for k, a := range g.axes {
+		pairs[k] = a.name + "=" + pairs[k]
+	}
+	return strings.Join(pairs, " ")
+}
+
+// labels is [Grid.values] with long values cut short.
+func (g Grid) labels(cell int) []string {
+	labels := make([]string, len(g.axes))
+	for k, place := range g.places(cell) {
+		labels[k] = g.axes[k].labels()[place]
+	}
+	return labels
+}
+
+// labels cuts long values short, and keeps them distinct: by their starts, or as
+// paths need by their ends, or else by numbering them.
+func (a axis) labels() []string {
+	labels := make([]string, len(a.values))
+	for _, shorten := range []func(string) string{tree.Brief, ending} {
+		for k, value := range a.values {
+			labels[k] = shorten(value)
+		}
+		if _, clash := repeated(labels); !clash {
+			return labels
+		}
+	}
+	for k, value := range a.values {
+		labels[k] = fmt.Sprintf("(%d) %s", k+1, tree.Brief(value))
+	}
+	return labels
+}
+
+// ending is [tree.Brief] from the other end.
+func ending(text string) string { return reversed(tree.Brief(reversed(text))) }
+
+func reversed(text string) string {
+	runes := []rune(text)
+	slices.Reverse(runes)
+	return string(runes)
+}
