@@ -185,14 +185,15 @@ func TestKKT(t *testing.T) {
 	exact := want{"leaked": above(0.97), "row": below(1e-5)}
 	hidden := want{"leaked": below(0.01), "row": above(0.05)}
 	check(t, map[string]want{
-		keys + "attack=kkt:row=true protocol=admm:theta-growth=1.01":             exact,
-		keys + "attack=kkt:row=true,eta=known protocol=madmm" + private:          exact,
-		keys + "attack=kkt:row=true protocol=madmm" + private:                    {"leaked": above(0.97), "row": below(1e-5), "eta": below(1e-5)},
-		keys + "attack=kkt problem=quadratic victims=0 protocol=madmm" + private: {"leaked": above(0.97), "eta": below(1e-4)},
-		keys + "attack=kkt:row=true protocol=admm-dvp":                           hidden,
-		keys + "attack=kkt:row=true protocol=admm-pvp":                           hidden,
-		keys + "attack=kkt:row=true,eta=known protocol=admm-pp" + private:        hidden,
-		keys + "attack=kkt:row=true protocol=admm-dvp:alpha=1e6":                 {"row": below(0.01)},
+		keys + "attack=kkt:row=true protocol=admm:theta-growth=1.01":                 exact,
+		keys + "attack=kkt:row=true,eta=known protocol=madmm" + private:              exact,
+		keys + "attack=kkt:row=true protocol=madmm" + private:                        {"leaked": above(0.97), "row": below(1e-5), "eta": below(1e-5)},
+		keys + "attack=kkt problem=quadratic victims=0 protocol=madmm" + private:     {"leaked": above(0.97), "eta": below(1e-4)},
+		keys + "attack=kkt:row=true protocol=madmm:eta=0.6,eta-growth=1.1,eta-max=1": exact, // not geometric
+		keys + "attack=kkt:row=true protocol=admm-dvp":                               hidden,
+		keys + "attack=kkt:row=true protocol=admm-pvp":                               hidden,
+		keys + "attack=kkt:row=true,eta=known protocol=admm-pp" + private:            hidden,
+		keys + "attack=kkt:row=true protocol=admm-dvp:alpha=1e6":                     {"row": below(0.01)},
 	})
 }
 

@@ -62,9 +62,10 @@ func (g geometric) over(rounds int) []float64 {
 func kkt(ctx context.Context, v *View) (Guess, error) {
 	guess, lever := v.NewGuess(), NewSeries(v.Len(), v.Dim)
 	theta := geometric{v.Settings["theta"], v.Settings["theta-growth"], math.Inf(1)}
-	degree, lambda := float64(len(v.Network.Graph().In(v.Victim))), make([]float64, v.Dim)
+	cursor, lambda := v.Network.Cursor(), make([]float64, v.Dim)
 	for t := range v.Len() - 1 {
-		x, sum, next := v.Sent.At(t), v.Mixed.At(t), v.Sent.At(t+1)
+		neighbours, _ := cursor.At(t).Row(v.Victim)
+		degree, x, sum, next := float64(len(neighbours)), v.Sent.At(t), v.Mixed.At(t), v.Sent.At(t+1)
 		for k := range lambda {
 			if t > 0 {
 				lambda[k] += theta.at(t-1) / 2 * (degree*x[k] - sum[k]) // (11)

@@ -2,6 +2,7 @@ package adversary
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -39,10 +40,12 @@ func prepareProbe(run Public, params spec.Values) (Access, error) {
 		return 0, ErrUnfit
 	case signal != "random" && signal != "lou":
 		return 0, tree.Unknown("signal", signal, []string{"random", "lou"})
+	case run.Agents < 2:
+		return 0, errors.New("probe needs an agent besides the malicious one: use at least 2")
 	case run.Agents > mostAgents:
 		return 0, fmt.Errorf("probe fits a weight for every pair of agents, and takes at most %d: use fewer", mostAgents)
 	case !run.Network.Fixed():
-		return 0, fmt.Errorf("probe fits weights that stay the same: use a fixed graph")
+		return 0, errors.New("probe fits weights that stay the same: use a fixed graph")
 	}
 	return Blind, nil
 }

@@ -28,11 +28,11 @@ func findings() []finding {
 	absolute := func(guess, truth float64) float64 { return math.Abs(guess - truth) }
 	return []finding{
 		{Metric{"point", "where the gradients were taken"}, pointErrors, median},
-		{Metric{"mean", "the mean gradient of the later half of the rounds"}, meanError, median},
+		{Metric{"mean", "the mean of the later gradients that were guessed"}, meanError, median},
 		{Metric{"difference", "the differences g(2t) − g(t)"}, differenceErrors, median},
 		{Metric{"row", "a row of the data, up to a factor"}, rowError, median},
-		{Metric{"kappa", "the update times κ (share wrong)"}, secret("kappa", absolute), mean},
-		{Metric{"sigma", "the switches σ (share wrong)"}, secret("sigma", absolute), mean},
+		{Metric{"kappa", "the update times κ (share missed)"}, secret("kappa", absolute), mean},
+		{Metric{"sigma", "the switches σ (share missed)"}, secret("sigma", absolute), mean},
 		{Metric{"c", "the step's constant c"}, secret("c", relative), median},
 		{Metric{"coupling", "the coupling"}, secret("coupling", relative), median},
 		{Metric{"eta", "the penalty η"}, secret("eta", relative), median},

@@ -83,6 +83,7 @@ func TestBadAttacksAreRefusedWithWhatWouldFit(t *testing.T) {
 		"victims=0 adversary=curious":                                                   "belongs to the adversary",
 		"protocol=dgd n=5 attack=probe adversary=curious":                               "-adversary malicious",
 		"protocol=dgd n=5 attack=probe graph=ring:keep=0.5":                             "a fixed graph",
+		"protocol=dgd n=1 attack=probe:signal=lou":                                      "at least 2",
 		"protocol=dgd attack=invert":                                                    "logistic:rows=1",
 		"protocol=dgd problem=hinge attack=invert:on=kkt":                               "kkt does not fit dgd",
 		"protocol=dgd problem=hinge attack=invert:round=1e6":                            "past the run's",
@@ -111,6 +112,54 @@ func TestOnlyTheRoundsThatWereDoneAreScored(t *testing.T) {
 	r := run(t, "protocol=push-diging n=5 tolerance=0.1 attack=subtract")
 	if r.Stop != sim.StopTolerance || r.Attack.Gradients != 5*r.Rounds || *r.Attack.Leaked != 1 {
 		t.Errorf("after %d rounds: %+v", r.Rounds, r.Attack)
+	}
+}
+
+func TestASignalThatIsCutShortIsPointedOut(t *testing.T) {
+	const keys = "protocol=dgd n=6 graph=complete weights=random attack=probe"
+	if r := run(t, keys+" tolerance=0.1"); *r.Attack.Leaked != 0 || !warns(r, "planned its signal for 1000 rounds") {
+		t.Errorf("got %+v, %q", r.Attack, r.Warnings)
+	}
+	if r := run(t, keys); warns(r, "planned its signal") {
+		t.Errorf("a whole run warned %q", r.Warnings)
+	}
+}
+
+func TestRowsThatABlindGuessWouldMatchAreNotScored(t *testing.T) {
+	for keys, scored := range map[string]bool{
+		"problem=logistic:dim=1,rows=1 victims=0":                  false,
+		"problem=logistic:dim=2,rows=1":                            false,
+		"problem=logistic:dim=2,rows=1 victims=0":                  true,
+		"problem=logistic:dim=3,rows=1":                            true,
+		"problem=logistic:dim=3,rows=500":                          false,
+		"problem=logistic:dim=5,rows=500":                          true,
+		"problem=logistic:dim=3,rows=500 attack=invert:given=rows": true,
+	} {
+		r := run(t, "protocol=dgd n=10 rounds=5 dp=gaussian:epsilon=0.01 attack=invert "+keys)
+		if _, ok := r.Attack.Errors["row"]; ok != scored || (r.Attack.RowsLeaked != nil) != scored || warns(r, "blind guess") == scored {
+			t.Errorf("%s: got %+v, %q", keys, r.Attack, r.Warnings)
+		}
+	}
+}
+
+func TestKKTIsScoredAgainstTheSubgradientAtWork(t *testing.T) {
+	for keys, exact := range map[string]bool{
+		"problem=hinge": true, "problem=least-absolute": true, "problem=logistic:l1=10": true,
+		"problem=hinge constraint=ball:radius=100": true,
+		// An active constraint adds a force that is not the objective's.
+		"problem=hinge constraint=ball:radius=0.01": false, "problem=hinge constraint=box:lo=5,hi=100": false,
+	} {
+		r := run(t, "protocol=admm rounds=40 attack=kkt "+keys)
+		if leaked := *r.Attack.Leaked; exact && leaked < 0.97 || !exact && leaked > 0.2 {
+			t.Errorf("%s: %v leaked", keys, leaked)
+		}
+	}
+}
+
+func TestKKTCountsEachRoundsNeighbours(t *testing.T) {
+	r := runWith(t, "protocol=admm n=10 rounds=40 graph=complete:keep=0.9 problem=quadratic attack=kkt", sim.Options{Force: true})
+	if *r.Attack.Leaked < 0.97 {
+		t.Errorf("%v leaked", *r.Attack.Leaked)
 	}
 }
 

@@ -1,6 +1,11 @@
 package sim
 
 import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sotto/sotto/adversary"
 	"github.com/sotto/sotto/problem"
 )
@@ -39,22 +44,52 @@ func (w *watch) proximal(agent int, solver problem.Proximal) problem.Proximal {
 	if w == nil || w.truths[agent] == nil {
 		return solver
 	}
-	return &notedProximal{solver, w.plan.setting.Problem.Objective(agent), w.truths[agent]}
+	s := w.plan.setting
+	noted := &notedProximal{Proximal: solver, truth: w.truths[agent], f: s.Problem.Objective(agent), set: s.Set}
+	if data, ok := s.Problem.(*problem.Empirical); ok {
+		model := data.Model()
+		noted.kinked = model.Loss == problem.Hinge || model.Loss == problem.LeastAbsolute || model.L1 > 0
+	}
+	return noted
 }
 
 type notedProximal struct {
 	problem.Proximal
-	f problem.Objective
 	*truth
+	f      problem.Objective
+	set    problem.Set
+	kinked bool
 }
 
 func (n *notedProximal) Solve(round int, quad float64, linear, x []float64) error {
 	err := n.Proximal.Solve(round, quad, linear, x)
-	if n.holds(round) {
-		n.f.Gradient(round, x, n.gradients.At(round))
-		copy(n.points.At(round), x)
+	if !n.holds(round) {
+		return err
+	}
+	copy(n.points.At(round), x)
+	if g := n.gradients.At(round); n.kinked && err == nil && interior(n.set, x) {
+		// A minimiser tends to sit on kinks, where rounding would choose among the
+		// subgradients. The one that counts is that which makes it the minimiser.
+		floats.Scale(-1, floats.AddScaledTo(g, linear, quad, x))
+	} else {
+		n.f.Gradient(round, x, g)
 	}
 	return err
+}
+
+// interior reports whether x is clear of the edge of a box or a ball.
+func interior(set problem.Set, x []float64) bool {
+	for _, nudge := range []float64{1e-9, -1e-9} {
+		near := slices.Clone(x)
+		for k, v := range x {
+			near[k] += nudge * (v + math.Copysign(1, v))
+		}
+		inside := slices.Clone(near)
+		if set.Project(inside); !slices.Equal(inside, near) {
+			return false
+		}
+	}
+	return true
 }
 
 // truthOf returns the truth of the first rounds, about all that a guess is about.
@@ -64,11 +99,8 @@ func (w *watch) truthOf(victim, rounds int, guess adversary.Guess) adversary.Gue
 	for name := range guess.Secrets {
 		t.Secrets[name] = w.plan.secret(name, victim, rounds)
 	}
-	if data, ok := w.plan.setting.Problem.(*problem.Empirical); ok && (guess.Row != nil || wantsRow(w.attack.is, w.access)) {
-		if w.access&adversary.OtherRows != 0 {
-			guess.Row = nil // the first row is the one at stake
-		}
-		t.Row = nearestRow(data.Rows(victim), guess.Row)
+	if guess.Row != nil || wantsRow(w.attack.is, w.access) {
+		t.Row = w.trueRow(victim, guess.Row)
 	}
 	return t
 }

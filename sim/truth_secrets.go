@@ -5,7 +5,10 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mathext"
 
+	"github.com/sotto/sotto/adversary"
+	"github.com/sotto/sotto/metrics"
 	"github.com/sotto/sotto/network"
 	"github.com/sotto/sotto/problem"
 	"github.com/sotto/sotto/protocols"
@@ -57,6 +60,36 @@ func weightsOf(net *network.Network, agent int) []float64 {
 	}
 	row[agent] = w.Self[agent]
 	return row
+}
+
+// trueRow returns the row that a guess is scored against, or nil if there is no fair score.
+func (w *watch) trueRow(victim int, guess []float64) []float64 {
+	const mostLuck = 0.01
+	data, onData := w.plan.setting.Problem.(*problem.Empirical)
+	if !onData {
+		return nil
+	}
+	targets := 0
+	for _, i := range w.victims {
+		targets += data.Size(i)
+	}
+	if w.access&adversary.OtherRows != 0 {
+		targets, guess = len(w.victims), nil // the first row is the one at stake
+	}
+	if float64(targets)*luck(data.Dim()) > mostLuck {
+		w.plan.warn("the rows are not scored, because in so few dimensions a blind guess may match one: use more columns, or fewer rows or victims")
+		return nil
+	}
+	return nearestRow(data.Rows(victim), guess)
+}
+
+// luck returns the chance that a random direction counts as a copy of a given row.
+// The squared sine of the angle between them has a beta distribution.
+func luck(dim int) float64 {
+	if dim == 1 {
+		return 1
+	}
+	return mathext.RegIncBeta(float64(dim-1)/2, 0.5, metrics.Within*metrics.Within)
 }
 
 // nearestRow returns the row at the least angle to a direction, or the first if there is none.

@@ -134,6 +134,9 @@ func (w *watch) conclude(ctx context.Context, done int) []metrics.Victim {
 	defer cancel(nil)
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(lastWord, func() { cancel(errors.New("it was interrupted")) }) })()
 	rounds := min(done, w.record.Rounds())
+	if w.forger != nil && done < w.public.Rounds {
+		w.plan.warn(fmt.Sprintf("%s planned its signal for %d rounds and got %d, so its score may understate what leaks", w.attack.name, w.public.Rounds, done))
+	}
 	victims, err := w.score(attackCtx, rounds, cmp.Or(w.plan.options.Lanes, runtime.GOMAXPROCS(0)))
 	if err != nil {
 		w.publish(nil)

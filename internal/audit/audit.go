@@ -82,6 +82,9 @@ func (s *subject) blame(err error) error {
 // plan lists the attempts: the scenario's own attack if it names one, and otherwise all that fit.
 func (s *subject) plan(ctx context.Context, options sim.Options) error {
 	scenario := s.scenario
+	if kindOf(scenario.Attack) == "none" { // as in the saved scenario of a run that only kept a tape
+		scenario.Attack = ""
+	}
 	if scenario.Adversary == "" && scenario.Attack == "" {
 		scenario.Adversary = "eavesdropper"
 	}

@@ -42,6 +42,11 @@ func TestVerdicts(t *testing.T) {
 		{sim.Scenario{Protocol: "consensus", Graph: "complete", Weights: "random"}, "none probe", "a malicious agent recovers the weights"},
 		{sim.Scenario{Protocol: "pushsum"}, "none", "Not tested: no attack here fits"},
 		{sim.Scenario{Protocol: "dgd", Adversary: "eavesdropper:share=0"}, "subtract", "Not tested: the adversary's view covers no agent"},
+		{sim.Scenario{Protocol: "dgd", Adversary: "eavesdropper:share=0", Victims: []int{1}}, "subtract", "Not tested: an eavesdropper makes no guess"},
+		{sim.Scenario{Protocol: "dgd", Adversary: "eavesdropper", Attack: "none"}, "subtract", "Broken"},
+		{sim.Scenario{Protocol: "admm-dvp", Problem: "logistic:dim=1"}, "kkt kkt:row=true", "Not broken"},
+		// A few exact gradients are not the mean of them all.
+		{sim.Scenario{Protocol: "dgd", Graph: "complete:keep=0.07", Adversary: "curious", Victims: []int{1, 2, 3, 4, 5}}, "subtract", "Not broken"},
 	} {
 		c.scenario.N, c.scenario.Rounds = 6, 200
 		r := audit(t, Options{}, c.scenario)

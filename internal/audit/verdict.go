@@ -25,6 +25,9 @@ var outcomes = []Outcome{NotTested, NotBroken, PartlyBroken, Broken}
 // From most of the gradients a protocol is broken, and from some of them partly.
 const most, some = 0.5, 0.01
 
+// nearlyAll is the share of the gradients whose mean stands for that of them all.
+const nearlyAll = 0.9
+
 func share(value *float64) float64 {
 	if value == nil {
 		return 0
@@ -66,10 +69,12 @@ func judge(s *metrics.Score) (Outcome, string) {
 		return PartlyBroken, fmt.Sprintf("%s, but %s of the differences between them", gradients, report.Percent(*s.DifferencesLeaked))
 	case leaked >= some:
 		return PartlyBroken, gradients
-	case below("mean"):
+	case below("mean") && share(s.Guessed) >= nearlyAll: // its error covers only the rounds that were guessed
 		return PartlyBroken, gradients + ", but also their mean over the later rounds"
 	case s.Leaked == nil:
 		return NotBroken, who + " does not recover the weights"
+	case share(s.Guessed) == 0 && s.RowsLeaked == nil:
+		return NotTested, who + " makes no guess at any gradient"
 	case share(s.Cosine) > 0.9:
 		return NotBroken, fmt.Sprintf("%s, though with a cosine of %.2f", gradients, *s.Cosine)
 	}
