@@ -23,15 +23,15 @@ func (p *Program) Minimise(ctx context.Context) (Optimum, error) {
 		optimum.Objective += a.cost(solution.Points[k])
 	}
 	if worst := p.tightest(solution.Points); worst.slack < -1 {
-		optimum.Caveats = append(optimum.Caveats, fmt.Sprintf("The central solver's optimum breaks %s of agent %d, so distance and objective_gap may be wrong.",
+		optimum.Caveats = append(optimum.Caveats, fmt.Sprintf("the central solver's optimum breaks %s of agent %d, so distance and objective_gap may be wrong",
 			p.agents[worst.agent].constraintName(worst.index), worst.agent))
 	} else if !(solution.Gap <= 1e-6*max(1, math.Abs(optimum.Objective))) {
-		optimum.Caveats = append(optimum.Caveats, fmt.Sprintf("The central solver proved the optimal cost only to within %.2g.", solution.Gap))
+		optimum.Caveats = append(optimum.Caveats, fmt.Sprintf("the central solver proved the optimal cost only to within %.2g", solution.Gap))
 	}
 	if loose, err := p.loose(ctx, blocks, solution.Points); err != nil {
 		return Optimum{}, fmt.Errorf("program: %w", err)
 	} else if loose {
-		optimum.Caveats = append(optimum.Caveats, "The optimal x is not unique, or nearly so, and distance is measured to one of many: read objective_gap and violation.")
+		optimum.Caveats = append(optimum.Caveats, "the optimal x is not unique, or nearly so, and distance is measured to one of many: read objective_gap and violation")
 	}
 	return optimum, nil
 }

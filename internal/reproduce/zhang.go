@@ -163,7 +163,7 @@ var zhangRow = study{
 	heading: "Recovering a person's row (appendix E)",
 	text: "An eavesdropper on every link is handed all of a victim's 200 rows but one, and solves the optimality condition for that one. " +
 		"The paper has no experiment here, so the settings are ours. Its argument about noise is a limit over many rounds, which 1,000 rounds cannot refute. " +
-		"Against a private penalty, the attack assumes geometric growth and fits it.",
+		"A private penalty leaves a plane of gradients open in each round, and the row is the one direction that all those planes share.",
 	files: []string{"row-without-noise", "row-under-noise"},
 	claims: []claim{
 		{
