@@ -71,8 +71,7 @@ func figures(r *sim.Result) []report.Figure {
 		for _, metric := range chart.metrics {
 			if rounds, values := r.Trace.Series(metric); values != nil {
 				figure.Series = append(figure.Series, report.Series{Name: Label(metric), X: rounds, Y: values})
-				// A program's gap may be truly negative, which a log axis would hide.
-				figure.LogY = figure.LogY && !slices.ContainsFunc(values, func(v float64) bool { return v < -1e-6 })
+				figure.LogY = figure.LogY && SuitsLogAxis(values)
 			}
 		}
 		if figure.Series != nil {
@@ -83,6 +82,12 @@ func figures(r *sim.Result) []report.Figure {
 		all = append(all, communication(r.Trace))
 	}
 	return all
+}
+
+// SuitsLogAxis reports whether no value is below 0 by more than rounding. A
+// program's gap may be truly negative, which a log axis would hide.
+func SuitsLogAxis(values []float64) bool {
+	return !slices.ContainsFunc(values, func(v float64) bool { return v < -1e-6 })
 }
 
 func communication(t sim.Trace) report.Figure {

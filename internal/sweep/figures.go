@@ -26,8 +26,7 @@ func figure(name, measure string, series []report.Series) report.Figure {
 		if len(s.Y) == 0 { // it stays, so that a cell has one colour in every figure
 			series[k].Name += ": no value"
 		}
-		// A program's gap may be truly negative, which a log axis would hide.
-		f.LogY = f.LogY && !slices.ContainsFunc(s.Y, func(y float64) bool { return y < -1e-6 })
+		f.LogY = f.LogY && results.SuitsLogAxis(s.Y)
 	}
 	return f
 }

@@ -84,11 +84,9 @@ func (r *Results) eachRun(ctx context.Context, use func(*Cell, Record) error) er
 	return readAhead(ctx, r.jobs, r.grid.Runs(), read, func(run Record) error { return use(&r.Cells[run.Run/r.grid.repeats()], run) })
 }
 
-// Curves returns, for each column of the traces, the mean of the finished runs
+// curves returns, for each column of the traces, the mean of the finished runs
 // over the rounds, with its 95% interval. A curve ends where the shortest run
 // does, so that each point is a mean of the same runs.
-func (c Cell) Curves() (map[string]report.Series, error) { return c.curves(context.Background()) }
-
 func (c Cell) curves(ctx context.Context) (map[string]report.Series, error) {
 	var rounds []float64
 	sums := map[string][]moments{}

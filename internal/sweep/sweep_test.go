@@ -46,7 +46,7 @@ func TestEachRowReplaysAndTheSummaryIsTheirInterval(t *testing.T) {
 	}
 	const t3 = 3.182446305284263 // Student's t at 0.975 with 3 degrees of freedom
 	mean, deviation := stat.MeanStdDev(distances, nil)
-	row, curve := sweeptest.Rows(t, dir, "summary.csv")[1], must(results.Cells[1].Curves())["distance"]
+	row, curve := sweeptest.Rows(t, dir, "summary.csv")[1], must(results.Cells[1].curves(t.Context()))["distance"]
 	for end, want := range map[string]float64{"mean": mean, "low": mean - t3*deviation/2, "high": mean + t3*deviation/2} {
 		drawn := map[string][]float64{"mean": curve.Y, "low": curve.Low, "high": curve.High}[end]
 		if got := number(row["distance_"+end]); math.Abs(got-want) > 1e-9 || drawn[20] != got {
@@ -81,7 +81,7 @@ func TestCurvesEndWithTheShortestRun(t *testing.T) {
 	for _, run := range must(cell.Runs()) {
 		rounds = append(rounds, run.Rounds)
 	}
-	x := must(cell.Curves())["distance"].X
+	x := must(cell.curves(t.Context()))["distance"].X
 	if slices.Min(rounds) == slices.Max(rounds) || int(x[len(x)-1]) != slices.Min(rounds) {
 		t.Errorf("the curve ends at %v, and the runs at %v", x[len(x)-1], rounds)
 	}
