@@ -12,8 +12,8 @@ const (
 	maxPasses    = 300 // passes in all
 )
 
-// ErrNotFinite reports a function whose value or gradient is not a finite number.
-var ErrNotFinite = errors.New("a function's value or gradient is not finite within its box")
+// errNotFinite reports a function whose value or gradient is not a finite number.
+var errNotFinite = errors.New("a function's value or gradient is not finite within its box")
 
 // Solve minimises the total cost of feasible blocks that share their first
 // variables, and whose boxes agree on those.
@@ -88,13 +88,13 @@ func cutAll(models []*model, likeness float64) (cost, size float64, feasible boo
 		}
 		for i, f := range m.F {
 			if value, scale = m.cut(f, i, likeness); math.IsNaN(0 * scale) {
-				return 0, 0, false, ErrNotFinite
+				return 0, 0, false, errNotFinite
 			}
 			feasible = feasible && value-m.B[len(m.A)+i] <= 1e-11*scale
 		}
 	}
 	if math.IsNaN(0 * size) {
-		return 0, 0, false, ErrNotFinite
+		return 0, 0, false, errNotFinite
 	}
 	return cost, size, feasible, nil
 }

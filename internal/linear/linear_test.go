@@ -90,7 +90,7 @@ func TestHessiansMatchDifferencesOfGradients(t *testing.T) {
 func TestLogisticDoesNotOverflow(t *testing.T) {
 	z := []float64{1e4, 1e4}
 	Logistic.slopes(z, []float64{1, -1})
-	if got := []float64{z[0], z[1], Logistic.value(1e4, 1), Logistic.value(1e4, -1), Logistic.Curvature(-1e4)}; !slices.Equal(got, []float64{0, 1, 0, 1e4, 0}) {
+	if got := []float64{z[0], z[1], Logistic.value(1e4, 1), Logistic.value(1e4, -1), Logistic.curvature(-1e4)}; !slices.Equal(got, []float64{0, 1, 0, 1e4, 0}) {
 		t.Errorf("got %v", got)
 	}
 }

@@ -62,8 +62,8 @@ func (l Loss) slopes(z, labels []float64) {
 	}
 }
 
-// Curvature returns the second derivative at z, away from any kink.
-func (l Loss) Curvature(z float64) float64 {
+// curvature returns the second derivative at z, away from any kink.
+func (l Loss) curvature(z float64) float64 {
 	switch l {
 	case Logistic:
 		e := math.Exp(-math.Abs(z))

@@ -73,14 +73,14 @@ func (f *Risk) Gradient(x, g []float64) {
 // AddHessian adds the lower triangle of a smooth loss's Hessian at x to h.
 func (f *Risk) AddHessian(x, h []float64) {
 	for r, z := range f.Predictions(x) {
-		f.addOuter(h, r, f.Weights[r]*f.Loss.Curvature(z))
+		f.addOuter(h, r, f.Weights[r]*f.Loss.curvature(z))
 	}
 }
 
 // AddDiagonal adds the diagonal of a smooth loss's Hessian at x to d.
 func (f *Risk) AddDiagonal(x, d []float64) {
 	for r, z := range f.Predictions(x) {
-		f.addSquares(d, r, f.Weights[r]*f.Loss.Curvature(z))
+		f.addSquares(d, r, f.Weights[r]*f.Loss.curvature(z))
 	}
 }
 
