@@ -118,12 +118,17 @@ func parseLines(text []byte) (n Node, ok bool) {
 	return n, true
 }
 
+// layout is what stands before a line's value. Text copied from a web page has
+// no-break spaces there, which YAML would take for part of a key.
+var layout = regexp.MustCompile(`(?m)^[- \x{a0}]*(\w+:[ \x{a0}]+)?`)
+
 func parseYAML(text string) (n Node, err error) {
 	defer func() {
 		if recover() != nil {
 			n, err = Node{}, errors.New("this is not valid YAML or JSON: check its brackets and quotes")
 		}
 	}()
+	text = layout.ReplaceAllStringFunc(text, strings.NewReplacer("\u00a0", " ").Replace)
 	tokens := lexer.Tokenize(text)
 	if tooDeep(tokens) {
 		return Node{}, errDeep

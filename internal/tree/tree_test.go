@@ -13,6 +13,7 @@ func TestScalarsKeepTheirText(t *testing.T) {
 		"a: &one {x: 1, y: 2}\nb: {<<: *one, y: 3}":        `{"a": {"x": 1, "y": 2}, "b": {"y": 3, "x": 1}}`,
 		"graph: er:p=0.1\nkappa: window:count=1/2":         `{"graph": "er:p=0.1", "kappa": "window:count=1/2"}`,
 		"a: 1..2 # a range\nb:\n- [1, 2]\n- [3]":           `{"a": "1..2", "b": [[1, 2], [3]]}`,
+		"a:\n\u00a0 b:\u00a0'c:\u00a0d'":                   `{"a": {"b": "c:` + "\u00a0" + `d"}}`,
 	} {
 		if n, err := Parse([]byte(text)); err != nil || n.String() != want {
 			t.Errorf("%q gives %s (%v), not %s", text, n, err, want)
