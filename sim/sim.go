@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/sotto/sotto/adversary"
+	"github.com/sotto/sotto/internal/input"
 	"github.com/sotto/sotto/mailbox"
 	"github.com/sotto/sotto/metrics"
 	"github.com/sotto/sotto/problem"
@@ -66,14 +67,10 @@ type Options struct {
 
 // ErrInput matches, by [errors.Is], every error that is the fault of the
 // scenario, the options or the files that they name.
-var ErrInput = errors.New("bad input")
+var ErrInput = input.Err
 
 // ErrDiverged matches the error of a run whose estimates blew up.
 var ErrDiverged = errors.New("the run diverged")
-
-type inputError struct{ error }
-
-func (e inputError) Unwrap() []error { return []error{e.error, ErrInput} }
 
 // blame marks an error of the set-up as the input's, unless the context ended.
 func blame(ctx context.Context, err error) error {
@@ -83,7 +80,7 @@ func blame(ctx context.Context, err error) error {
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
-	return inputError{err}
+	return input.Bad(err)
 }
 
 // Run is [Prepare] followed by [Plan.Run].

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/sotto/sotto/internal/audit"
+	"github.com/sotto/sotto/internal/input"
 	"github.com/sotto/sotto/internal/outdir"
 	"github.com/sotto/sotto/internal/results"
 	"github.com/sotto/sotto/internal/tree"
@@ -65,7 +66,7 @@ func (a *auditor) run(ctx context.Context, args []string) error {
 	}
 	if a.dir != "" {
 		if err := outdir.Claim(a.dir); err != nil {
-			return badInput(err)
+			return input.Bad(err)
 		}
 	}
 	notes := a.console
@@ -104,7 +105,7 @@ func (a *auditor) scenarios() (all []sim.Scenario, err error) {
 		return []sim.Scenario{s}, err
 	}
 	for k, protocol := range given["protocol"] {
-		if err = cmp.Or(err, badInput(s.Set("protocol", protocol))); !slices.Contains(given["protocol"][:k], protocol) {
+		if err = cmp.Or(err, input.Bad(s.Set("protocol", protocol))); !slices.Contains(given["protocol"][:k], protocol) {
 			all = append(all, s)
 		}
 	}

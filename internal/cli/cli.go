@@ -12,6 +12,7 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/sotto/sotto/internal/input"
 	"github.com/sotto/sotto/internal/tree"
 	"github.com/sotto/sotto/sim"
 )
@@ -86,7 +87,7 @@ func dispatch(ctx context.Context, args []string, out console) error {
 	}
 	chosen, err := choose(args)
 	if err != nil {
-		return badInput(err)
+		return input.Bad(err)
 	}
 	if chosen.name != "" {
 		args = args[1:]
@@ -98,7 +99,7 @@ func dispatch(ctx context.Context, args []string, out console) error {
 		return help(out.stdout, chosen, flags)
 	}
 	if err != nil {
-		return badInput(err)
+		return input.Bad(err)
 	}
 	return act(ctx, rest)
 }
@@ -157,22 +158,10 @@ func explain(flags *flag.FlagSet, err error) error {
 	return fmt.Errorf("%w: see %s -h", err, flags.Name())
 }
 
-type inputError struct{ error }
-
-func (e inputError) Unwrap() []error { return []error{e.error, sim.ErrInput} }
-
-// badInput marks an error, if there is one, as the user's, for exit status 2.
-func badInput(err error) error {
-	if err == nil {
-		return nil
-	}
-	return inputError{err}
-}
-
 // noArguments refuses arguments that are not flags.
 func noArguments(args []string) error {
 	if len(args) > 0 {
-		return badInput(fmt.Errorf("%q is not a flag or a flag's value: put quotes around a value with spaces, and repeat -data for each file", args[0]))
+		return input.Bad(fmt.Errorf("%q is not a flag or a flag's value: put quotes around a value with spaces, and repeat -data for each file", args[0]))
 	}
 	return nil
 }

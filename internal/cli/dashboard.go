@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"github.com/sotto/sotto/internal/dashboard"
+	"github.com/sotto/sotto/internal/input"
 	"github.com/sotto/sotto/internal/outdir"
 )
 
@@ -20,13 +21,13 @@ var dashboardCommand = command{
 		flags.StringVar(&options.Address, "metrics", "", "the `ADDR` at which runs will serve (default "+dashboard.DefaultAddress+")")
 		return func(_ context.Context, args []string) error {
 			if len(args) != 1 {
-				return badInput(errors.New("dashboard needs one folder to write to: sotto dashboard DIR"))
+				return input.Bad(errors.New("dashboard needs one folder to write to: sotto dashboard DIR"))
 			}
 			if err := options.Validate(); err != nil {
-				return badInput(err)
+				return input.Bad(err)
 			}
 			if err := outdir.Claim(args[0]); err != nil {
-				return badInput(err)
+				return input.Bad(err)
 			}
 			if err := dashboard.Write(args[0], options); err != nil {
 				return err

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sotto/sotto/internal/input"
 	"github.com/sotto/sotto/internal/tree"
 	"github.com/sotto/sotto/scheduler"
 	"github.com/sotto/sotto/sim"
@@ -49,7 +50,7 @@ func addScenarioFlags(flags *flag.FlagSet, out console, several ...string) *scen
 func (f *scenarioFlags) load() (s sim.Scenario, err error) {
 	if f.config != "" {
 		if s, err = sim.Load(f.config); err != nil {
-			return s, badInput(err)
+			return s, input.Bad(err)
 		}
 	}
 	err = f.apply(s.Set)
@@ -67,14 +68,14 @@ func (f *scenarioFlags) apply(set func(key, value string) error) error {
 		value := values[len(values)-1]
 		switch {
 		case slices.Contains(values, "") && (f.config == "" || len(values) > 1):
-			return badInput(errEmpty(key.Name))
+			return input.Bad(errEmpty(key.Name))
 		case key.Name == "data" && len(values) > 1: // a path may hold a comma
 			value = tree.Texts(values).String()
 		case key.Repeats:
 			value = strings.Join(values, ",")
 		}
 		if err := set(key.Name, value); err != nil {
-			return badInput(err)
+			return input.Bad(err)
 		}
 	}
 	return nil

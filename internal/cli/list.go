@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sotto/sotto/internal/input"
 	"github.com/sotto/sotto/internal/tree"
 	"github.com/sotto/sotto/sim"
 	"github.com/sotto/sotto/spec"
@@ -33,7 +34,7 @@ func list(w io.Writer, wanted []string) error {
 	}
 	for _, name := range wanted {
 		if !slices.Contains(names, name) {
-			return badInput(tree.Unknown("key", name, names))
+			return input.Bad(tree.Unknown("key", name, names))
 		}
 	}
 	_, err := io.WriteString(w, text.String()+

@@ -8,6 +8,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/sotto/sotto/internal/input"
 	"github.com/sotto/sotto/internal/outdir"
 	"github.com/sotto/sotto/internal/reproduce"
 )
@@ -45,17 +46,17 @@ func setupReproduce(flags *flag.FlagSet, out console) func(context.Context, []st
 
 func (r *reproducer) run(ctx context.Context, args []string) error {
 	if len(args) == 0 {
-		return badInput(fmt.Errorf("name a paper, as in sotto reproduce lou: choose from %s", strings.Join(reproduce.Names(), ", ")))
+		return input.Bad(fmt.Errorf("name a paper, as in sotto reproduce lou: choose from %s", strings.Join(reproduce.Names(), ", ")))
 	}
 	if len(args) > 1 {
-		return badInput(fmt.Errorf("reproduce takes one paper, but got both %q and %q: repeat -data for each file", args[0], args[1]))
+		return input.Bad(fmt.Errorf("reproduce takes one paper, but got both %q and %q: repeat -data for each file", args[0], args[1]))
 	}
 	job, err := reproduce.Prepare(ctx, args[0], r.data)
 	if err == nil && r.dir != "" {
 		err = outdir.Claim(r.dir)
 	}
 	if err != nil {
-		return cmp.Or(ctx.Err(), badInput(err))
+		return cmp.Or(ctx.Err(), input.Bad(err))
 	}
 	notes := r.console
 	if r.quiet {

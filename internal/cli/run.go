@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sotto/sotto/internal/dashboard"
+	"github.com/sotto/sotto/internal/input"
 	"github.com/sotto/sotto/internal/outdir"
 	"github.com/sotto/sotto/internal/results"
 	"github.com/sotto/sotto/internal/tree"
@@ -86,7 +87,7 @@ func (r *runner) run(ctx context.Context, args []string) error {
 	}
 	if r.dir != "" {
 		if err := outdir.Claim(r.dir); err != nil {
-			return badInput(err)
+			return input.Bad(err)
 		}
 	}
 
@@ -116,10 +117,10 @@ func (r *runner) prepare(ctx context.Context, args []string) (*sim.Plan, error) 
 		return nil, err
 	}
 	if r.live && r.address == "off" {
-		return nil, badInput(errors.New("-live serves the run on the metrics port: leave out -metrics off, or pace it with -rate alone"))
+		return nil, input.Bad(errors.New("-live serves the run on the metrics port: leave out -metrics off, or pace it with -rate alone"))
 	}
 	if r.tape && r.dir == "" {
-		return nil, badInput(errors.New("-tape writes tape.csv into the result folder: add -out DIR"))
+		return nil, input.Bad(errors.New("-tape writes tape.csv into the result folder: add -out DIR"))
 	}
 	if r.tape {
 		r.options.Tape = r.recorder.Add
@@ -145,7 +146,7 @@ func (r *runner) startServer(plan *sim.Plan) (*server, error) {
 		listener, err = listen("0")
 	}
 	if err != nil {
-		return nil, badInput(fmt.Errorf("-metrics: %w: give a free HOST:PORT, or off", err))
+		return nil, input.Bad(fmt.Errorf("-metrics: %w: give a free HOST:PORT, or off", err))
 	}
 	s := serve(listener, plan, r.options.Monitor)
 	if r.live || r.options.Rate > 0 {

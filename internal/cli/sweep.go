@@ -9,6 +9,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/sotto/sotto/internal/input"
 	"github.com/sotto/sotto/internal/queue"
 	"github.com/sotto/sotto/internal/sweep"
 	"github.com/sotto/sotto/sim"
@@ -90,11 +91,11 @@ func (s *sweeper) run(ctx context.Context, args []string) error {
 		s.notes.stderr = io.Discard
 	}
 	grid, err := s.grid()
-	if err = cmp.Or(noSecretArguments(args), badInput(err), checkServer(*s.server)); err != nil {
+	if err = cmp.Or(noSecretArguments(args), input.Bad(err), checkServer(*s.server)); err != nil {
 		return err
 	}
 	if s.dir == "" {
-		return badInput(errors.New("a sweep needs a folder for its results: add -out DIR"))
+		return input.Bad(errors.New("a sweep needs a folder for its results: add -out DIR"))
 	}
 	if s.server.URL == "" {
 		return s.complete(ctx, grid, func(ctx context.Context, work *sweep.Sweep) error { return work.RunHere(ctx) })

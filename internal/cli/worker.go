@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/sotto/sotto/internal/input"
 	"github.com/sotto/sotto/internal/queue"
 )
 
@@ -32,7 +33,7 @@ func setupWorker(flags *flag.FlagSet, out console) func(context.Context, []strin
 	quiet := flags.Bool("quiet", false, "print no line for each run; warnings and errors remain")
 	return func(ctx context.Context, args []string) error {
 		if server.URL == "" {
-			return badInput(errors.New("a worker needs a server: add -nats URL"))
+			return input.Bad(errors.New("a worker needs a server: add -nats URL"))
 		}
 		if err := cmp.Or(noSecretArguments(args), checkServer(*server)); err != nil {
 			return err
@@ -66,15 +67,15 @@ func checkServer(server queue.Server) error {
 	case server == queue.Server{}:
 		return nil
 	case server.URL == "":
-		return badInput(errors.New("-creds and the TLS flags are for a server: add -nats URL, or leave them out"))
+		return input.Bad(errors.New("-creds and the TLS flags are for a server: add -nats URL, or leave them out"))
 	}
-	return badInput(server.Check())
+	return input.Bad(server.Check())
 }
 
 // noSecretArguments is noArguments for a command where a stray one may hold a password.
 func noSecretArguments(args []string) error {
 	if len(args) > 0 && strings.Contains(args[0], "@") {
-		return badInput(errors.New("an argument is not a flag or a flag's value: put -nats before a URL"))
+		return input.Bad(errors.New("an argument is not a flag or a flag's value: put -nats before a URL"))
 	}
 	return noArguments(args)
 }

@@ -22,6 +22,7 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"github.com/sotto/sotto/internal/input"
 	"github.com/sotto/sotto/sim"
 )
 
@@ -52,10 +53,6 @@ type Sweep struct {
 	count  atomic.Int64
 }
 
-type inputError struct{ error }
-
-func (e inputError) Unwrap() []error { return []error{e.error, sim.ErrInput} }
-
 // Open checks every cell, takes the folder, and finds the runs that it already
 // has. The sweep works on jobs runs at once; 0 means one per core. The error
 // matches [sim.ErrInput], unless the context ended.
@@ -64,7 +61,7 @@ func Open(ctx context.Context, g Grid, dir string, jobs int) (*Sweep, error) {
 	s := &Sweep{grid: g, dir: dir, jobs: cmp.Or(jobs, runtime.GOMAXPROCS(0))}
 	if err := s.open(ctx); err != nil {
 		s.Close()
-		return nil, cmp.Or(ctx.Err(), error(inputError{err}))
+		return nil, cmp.Or(ctx.Err(), input.Bad(err))
 	}
 	return s, nil
 }
