@@ -1,6 +1,11 @@
 package actor
 
-import "iter"
+import (
+	"iter"
+	"unsafe"
+
+	"github.com/sotto/sotto/internal/kernel"
+)
 
 // Agent is a goroutine with a channel inbox.
 //
@@ -11,6 +16,7 @@ type Agent struct {
 	inbox  chan *Delivery
 	resume func() (struct{}, bool)
 	stop   func()
+	stack  uintptr // where the goroutine's frame last was; only ever a hint
 }
 
 // Start returns the agent of a machine. The goroutine that calls it must be
@@ -22,11 +28,17 @@ func Start(m Machine) Agent {
 		// Every delivery comes in the same envelope, which also takes a crash back.
 		d := <-inbox
 		defer d.Catch()
-		for d.Apply(m); rest(struct{}{}); {
-			(<-inbox).Apply(m)
+		for {
+			d.Apply(m)
+			var frame byte
+			d.stack = uintptr(unsafe.Pointer(&frame))
+			if !rest(struct{}{}) {
+				return
+			}
+			d = <-inbox
 		}
 	})
-	return Agent{inbox, resume, stop}
+	return Agent{inbox: inbox, resume: resume, stop: stop}
 }
 
 // Deliver puts d in the inbox and runs the agent until it has dealt with it.
@@ -34,6 +46,14 @@ func Start(m Machine) Agent {
 func (a *Agent) Deliver(d *Delivery) {
 	a.inbox <- d
 	a.resume()
+	a.stack = d.stack
+}
+
+// Warm starts to load the agent's stack into the cache. Called one delivery
+// ahead, it hides much of the cost of changing goroutines.
+func (a *Agent) Warm() {
+	const below, above = 448, 256 // bytes that a delivery touches, around the frame
+	kernel.Prefetch(a.stack-below, below+above)
 }
 
 // Stop ends the agent's goroutine.

@@ -23,7 +23,8 @@ type Delivery struct {
 	Crash *Crash
 
 	applying bool
-	round    int // of the call in progress
+	round    int     // of the call in progress
+	stack    uintptr // of the agent that last applied it
 }
 
 // Apply hands the delivery to a machine on the calling goroutine.

@@ -23,7 +23,7 @@ func (port *Port) faultyInbox(agent int) *View {
 		return nil
 	}
 	heard.Start[1] = int32(len(heard.From))
-	v.matrix, v.offset, v.end = heard, agent, agent+1
+	v.matrix, v.offset = heard, agent
 	return v
 }
 

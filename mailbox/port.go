@@ -5,9 +5,13 @@ import (
 	"github.com/sotto/sotto/network"
 )
 
-// A slab of up to this many numbers fits a core's cache. One sequential copy
-// each way then costs less than trading its rows one by one with the other cores.
-const cachedSlab = 16 << 10
+// A lane writes narrow payloads in private, and hands them over in one copy. It
+// reads a small slab from a private copy too. A sequential copy costs less than
+// trading the rows one by one with the other cores.
+const (
+	narrow     = 32       // numbers in a payload
+	cachedSlab = 16 << 10 // numbers that fit a core's cache
+)
 
 // Port is one lane's access to the post, for a range of agents. In every
 // exchange the lane calls Open, then Inbox and Outbox once for each agent, and
@@ -16,8 +20,8 @@ type Port struct {
 	post           *Post
 	first, end     int
 	view           View
-	out            []float64      // where the next payloads go
-	cached, staged []float64      // private stand-ins for the slabs read and written, or nil
+	out            []float64      // where its agents' next payloads go
+	cached, staged []float64      // private stand-ins for the slab read and the share written, or nil
 	faulty         network.Matrix // one agent's row, as the faults leave it
 	counts         Counts
 	billed         int64    // messages whose bytes are counted
@@ -26,27 +30,41 @@ type Port struct {
 
 // Port returns the port of the agents from first up to end.
 func (p *Post) Port(first, end int) *Port {
-	port := &Port{post: p, first: first, end: end, view: View{width: p.width, agents: p.agents, end: end, mixed: make([]float64, mixAhead)}}
-	const fewestAgents = 64 // that repay the copy
-	if size, own := p.agents*p.width, end-first; p.faults == nil && size <= cachedSlab && own >= fewestAgents && own < p.agents {
-		port.cached, port.staged = make([]float64, size), make([]float64, size)
-	}
+	port := &Port{post: p, first: first, end: end, view: View{width: p.width, agents: p.agents, first: first}}
+	p.ports = append(p.ports, port)
 	if p.faults != nil {
 		port.faulty = network.Matrix{Start: make([]int32, 2), Self: make([]float64, 1)}
+		return port
 	}
-	p.ports = append(p.ports, port)
+	if p.width > narrow {
+		return port
+	}
+	own := end - first
+	port.view.sums = make([]float64, own*p.width)
+	const fewestAgents = 64 // that repay a copy
+	if own >= fewestAgents && own < p.agents {
+		port.staged = make([]float64, own*p.width)
+		if size := p.agents * p.width; size <= cachedSlab {
+			port.cached = make([]float64, size)
+		}
+	}
 	return port
+}
+
+// share returns the rows of the port's agents in a slab.
+func (port *Port) share(slab []float64) []float64 {
+	return slab[port.first*port.post.width : port.end*port.post.width]
 }
 
 // Open begins an exchange.
 func (port *Port) Open() {
 	p, v := port.post, &port.view
-	port.out = p.slab(p.exchange + 1)
+	port.out = port.share(p.slab(p.exchange + 1))
 	if port.staged != nil {
 		port.out = port.staged
 	}
 	if p.exchange >= 0 {
-		v.matrix, v.heard, v.mixedTo = p.matrix, p.slab(p.exchange), 0
+		v.matrix, v.heard, v.summed = p.matrix, p.slab(p.exchange), false
 		if port.cached != nil {
 			copy(port.cached, v.heard)
 			v.heard = port.cached
@@ -54,7 +72,7 @@ func (port *Port) Open() {
 		v.own = v.heard
 	}
 	if p.faults != nil && p.faults.exact != nil {
-		v.own, port.out = p.faults.exact, p.faults.exact
+		v.own, port.out = p.faults.exact, port.share(p.faults.exact)
 	}
 }
 
@@ -74,7 +92,7 @@ func (port *Port) Outbox(agent int) []float64 {
 	if p.faults != nil && p.faults.asleep(p.exchange+1, agent) {
 		return nil
 	}
-	return row(port.out, agent, p.width)
+	return row(port.out, agent-port.first, p.width)
 }
 
 // Seal ends an exchange. It returns the sum of squares of the payloads just
@@ -93,9 +111,8 @@ func (port *Port) Seal() float64 {
 	}
 	port.counts.Bytes += (port.counts.Sent - port.billed) * p.faults.size(p.exchange, p.width)
 	port.billed = port.counts.Sent
-	written := port.out[port.first*p.width : port.end*p.width]
 	if port.staged != nil {
-		copy(p.slab(p.exchange + 1)[port.first*p.width:], written)
+		copy(port.share(p.slab(p.exchange+1)), port.staged)
 	}
-	return kernel.Dot(written, written)
+	return kernel.Dot(port.out, port.out)
 }

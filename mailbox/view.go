@@ -11,22 +11,18 @@ import (
 // call that it is passed to, and only for reading.
 type View struct {
 	agent, width int
-	// The matrix has agent i's row at i − offset, for i up to end. Its From
-	// holds rows of heard.
-	matrix      *network.Matrix
-	offset, end int
-	heard, own  []float64 // slabs
-	agents      int
-	pooled      bool
+	matrix       *network.Matrix // agent i's row is i − offset; its From holds rows of heard
+	offset       int
+	heard, own   []float64 // slabs
+	agents       int
+	pooled       bool
 
-	// The sums of the agents from mixedFrom up to mixedTo, worked out ahead.
-	mixed              []float64
-	mixedFrom, mixedTo int
+	// Narrow payloads are mixed for all of a port's agents, from first on, when one
+	// of them asks. The slab then stays in the cache, which their own work would fill.
+	sums   []float64 // nil where each agent mixes for itself
+	first  int
+	summed bool
 }
-
-// Narrow payloads are mixed for several agents at once, into a buffer of this
-// many numbers, which stays in the first-level cache.
-const mixAhead = 256
 
 // Mix sets dst, which must be as long as a payload, to Σ_j w_ij·payload_j,
 // the agent's own payload included.
@@ -34,22 +30,23 @@ func (v *View) Mix(dst []float64) {
 	if len(dst) != v.width {
 		panic("mailbox: Mix needs a slice as long as a payload")
 	}
-	if v.agent >= v.mixedTo || v.agent < v.mixedFrom {
-		if v.width > mixAhead/8 {
-			v.mix(dst, 1)
+	if !v.summed {
+		if v.sums == nil {
+			v.mix(dst, v.agent)
 			return
 		}
-		v.mixedFrom, v.mixedTo = v.agent, min(v.agent+mixAhead/v.width, v.end)
-		v.mix(v.mixed, v.mixedTo-v.mixedFrom)
+		v.mix(v.sums, v.first)
+		v.summed = true
 	}
-	copy(dst, v.mixed[(v.agent-v.mixedFrom)*v.width:])
+	copy(dst, v.sums[(v.agent-v.first)*v.width:])
 }
 
-// mix writes the sums of so many agents, from the view's own on.
-func (v *View) mix(dst []float64, count int) {
-	m, r := v.matrix, v.agent-v.offset
-	rows := kernel.Rows{Start: m.Start[r : r+count+1], From: m.From, Weight: m.Weight, Self: m.Self[r : r+count], Uniform: m.Uniform}
-	kernel.MixRows(dst, v.own[v.agent*v.width:], v.width, &rows, v.heard)
+// mix fills dst with the sums of the agents from first on.
+func (v *View) mix(dst []float64, first int) {
+	m, lo := v.matrix, first-v.offset
+	hi := lo + len(dst)/v.width
+	rows := kernel.Rows{Start: m.Start[lo : hi+1], From: m.From, Weight: m.Weight, Self: m.Self[lo:hi], Uniform: m.Uniform}
+	kernel.MixRows(dst, v.own[first*v.width:], v.width, &rows, v.heard)
 }
 
 // Message is a payload with its weight.

@@ -5,10 +5,6 @@ import (
 	"sync/atomic"
 )
 
-// spins is how often a lane looks at the barrier before it parks: some tens of
-// microseconds, about what parking and waking would cost.
-const spins = 1 << 16
-
 // barrier is where the lanes meet after each exchange.
 type barrier struct {
 	lanes int32
@@ -34,7 +30,7 @@ func newBarrier(lanes int, spin bool) *barrier {
 
 // wait blocks until every lane has arrived, and the last of them has run
 // between. It returns false if the barrier is broken.
-func (b *barrier) wait(between func()) bool {
+func (b *barrier) wait(s *spinner, between func()) bool {
 	turn := b.turn.Load()
 	if b.arrived.Add(1) == b.lanes {
 		b.arrived.Store(0)
@@ -44,10 +40,8 @@ func (b *barrier) wait(between func()) bool {
 		return !b.broken.Load()
 	}
 	waiting := func() bool { return b.turn.Load() == turn && !b.broken.Load() }
-	for k := 0; b.spin && k < spins; k++ {
-		if !waiting() {
-			return !b.broken.Load()
-		}
+	if b.spin && s.outlasts(waiting) {
+		return !b.broken.Load()
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()

@@ -14,6 +14,7 @@ type lane struct {
 	port         *mailbox.Port
 	kappa, sigma bits
 	delivery     actor.Delivery
+	spinner      spinner
 	energy       float64 // of the payloads last written
 	_            [64]byte
 }
@@ -47,7 +48,7 @@ func (l *lane) work() {
 	}
 	between := l.run.between
 	for l.exchange() {
-		if !l.run.barrier.wait(between) {
+		if !l.run.barrier.wait(&l.spinner, between) {
 			return
 		}
 	}
@@ -88,6 +89,9 @@ func (l *lane) exchange() bool {
 		}
 		if plan.send {
 			d.Out = l.port.Outbox(d.Agent)
+		}
+		if k+1 < len(l.agents) {
+			l.agents[k+1].Warm()
 		}
 		if l.agents == nil {
 			d.Apply(m)

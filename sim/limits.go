@@ -85,7 +85,7 @@ func (p *Plan) bytes(arcs float64) float64 {
 	n, dim, width := float64(p.setting.Agents), float64(p.setting.Dim), float64(p.width())
 	f := p.linkFaults()
 	window := float64(f.Delay + 1)
-	perAgent := machine + number*(vectors*dim+(window+2)*width) + 12*float64(len(p.frames))
+	perAgent := machine + number*(vectors*dim+(window+4)*width) + 12*float64(len(p.frames))
 	perArc := float64(arc)
 	if p.options.Engine == scheduler.Actors {
 		perAgent += goroutine

@@ -22,8 +22,4 @@ func dotAVX2(x, y *float64, n int) float64
 //go:noescape
 func mixNarrowAVX2(dst, own *float64, width int, w *Rows, slab *float64)
 
-// prefetch asks for both ends of some rows of a slab. Asked for together, they
-// arrive together, rather than one miss after another.
-//
-//go:noescape
-func prefetch(slab *float64, width int, from *int32, count int)
+func prefetch(address uintptr, size int)

@@ -206,3 +206,14 @@ finish:
 	VZEROUPPER
 	MOVSD X0, ret+24(FP)
 	RET
+
+TEXT ·prefetch(SB), NOSPLIT, $0-16
+	MOVQ address+0(FP), DX
+	MOVQ size+8(FP), CX
+
+line:
+	PREFETCHT0 (DX)
+	ADDQ       $64, DX
+	SUBQ       $64, CX
+	JGT        line
+	RET

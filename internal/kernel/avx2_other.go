@@ -8,5 +8,5 @@ const vectorised = false
 func mixAVX2(*float64, int, *float64, float64, *float64, *int32, *float64, int) { panic("no AVX2") }
 func axpyAVX2(*float64, float64, *float64, int)                                 { panic("no AVX2") }
 func dotAVX2(_, _ *float64, _ int) float64                                      { panic("no AVX2") }
+func prefetch(uintptr, int)                                                     { panic("no AVX2") }
 func mixNarrowAVX2(_, _ *float64, _ int, _ *Rows, _ *float64)                   { panic("no AVX2") }
-func prefetch(*float64, int, *int32, int)                                       { panic("no AVX2") }

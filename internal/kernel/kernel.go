@@ -38,5 +38,13 @@ func Dot(x, y []float64) float64 {
 	return dotPortable(x, y)
 }
 
+// Prefetch asks for size bytes from an address on to be cached. It reads
+// nothing, so any address will do. The portable form does nothing at all.
+func Prefetch(address uintptr, size int) {
+	if vectorised {
+		prefetch(address, size)
+	}
+}
+
 // first returns the address of a slice's elements, even if it has none.
 func first[T float64 | int32](s []T) *T { return unsafe.SliceData(s) }

@@ -76,11 +76,11 @@ func TestMixRowsAgreesWithThePortableKernel(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 6))
 	for width := 1; width < 20; width++ {
 		for _, uniform := range []float64{0, 0.25} {
-			rows := []int{7, coldSlab/width + 1}[width%2]
+			const rows = 7
 			w := Rows{Start: []int32{3}, From: make([]int32, 3), Uniform: uniform}
 			for _, degree := range append(r.Perm(20), 0) {
 				for range degree {
-					w.From = append(w.From, r.Int32N(int32(rows)))
+					w.From = append(w.From, r.Int32N(rows))
 				}
 				w.Start = append(w.Start, int32(len(w.From)))
 			}

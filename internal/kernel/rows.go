@@ -9,18 +9,12 @@ type Rows struct {
 	Uniform float64
 }
 
-// Past this many numbers, a slab's rows are unlikely to be in a core's cache.
-const coldSlab = 64 << 10
-
 // MixRows is [Mix] for each of the rows, with the rows of own and dst in step.
 // One call for many narrow rows costs much less than one for each.
 func MixRows(dst, own []float64, width int, w *Rows, slab []float64) {
 	count := len(w.Self)
 	dst, own = dst[:count*width], own[:count*width]
-	from := w.From[w.Start[0]:w.Start[count]]
-	if vectorised && len(slab) > coldSlab && count > 1 {
-		prefetch(first(slab), width, first(from), len(from))
-	}
+	_ = w.From[w.Start[0]:w.Start[count]] // the assembly checks no bounds
 	if vectorised && 4 <= width && width <= 6 {
 		mixNarrowAVX2(first(dst), first(own), width, w, first(slab))
 		return

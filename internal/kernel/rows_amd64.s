@@ -133,23 +133,3 @@ uniformDone:
 finish:
 	VZEROUPPER
 	RET
-
-TEXT ·prefetch(SB), NOSPLIT, $0-32
-	MOVQ slab+0(FP), DX
-	MOVQ width+8(FP), BX
-	MOVQ from+16(FP), R8
-	MOVQ count+24(FP), CX
-	SHLQ $3, BX
-	LEAQ -1(DX)(BX*1), SI
-	JMP  more
-
-row:
-	MOVL       (R8)(CX*4), AX
-	IMULQ      BX, AX
-	PREFETCHT0 (DX)(AX*1)
-	PREFETCHT0 (SI)(AX*1)
-
-more:
-	DECQ CX
-	JGE  row
-	RET
