@@ -13,14 +13,21 @@ import (
 	"github.com/sotto/sotto/internal/queue"
 	"github.com/sotto/sotto/internal/queue/queuetest"
 	"github.com/sotto/sotto/internal/sweep"
+	"github.com/sotto/sotto/scheduler"
 	"github.com/sotto/sotto/sim"
 )
 
 // BenchmarkSweepSpeedUp compares a whole sweep on all cores, with its checks,
-// files and report, against its bare runs in turn on one core.
+// files and report, against its bare runs in turn on one core, on the same engine.
 func BenchmarkSweepSpeedUp(b *testing.B) {
+	for engine, name := range engines {
+		b.Run(name, func(b *testing.B) { speedUp(b, sim.Options{Engine: scheduler.Engine(engine), Lanes: 1}) })
+	}
+}
+
+func speedUp(b *testing.B, options sim.Options) {
 	const seeds = 20
-	grid := sweep.Grid{Base: sim.Scenario{Protocol: "pushsum-hetero", Rounds: 2000}, Seeds: seeds}
+	grid := sweep.Grid{Base: sim.Scenario{Protocol: "pushsum-hetero", Rounds: 2000}, Seeds: seeds, Options: options}
 	if err := grid.Vary("n", "200", "400"); err != nil {
 		b.Fatal(err)
 	}
@@ -30,7 +37,7 @@ func BenchmarkSweepSpeedUp(b *testing.B) {
 		for run := range grid.Runs() {
 			s := grid.Base
 			s.N, s.Seed = 200*(1+run/seeds), new(run)
-			if _, err := sim.Run(b.Context(), s, sim.Options{Lanes: 1}); err != nil {
+			if _, err := sim.Run(b.Context(), s, options); err != nil {
 				b.Fatal(err)
 			}
 		}

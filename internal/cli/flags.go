@@ -81,13 +81,18 @@ func (f *scenarioFlags) apply(set func(key, value string) error) error {
 	return nil
 }
 
-// addEngineFlags declares the flags that say how any scenario is run.
+var engines = []string{scheduler.Actors: "actors", scheduler.Pool: "pool"}
+
+// addEngineFlags declares the flags that say how any scenario is run. The engine
+// in the options is the default.
 func addEngineFlags(flags *flag.FlagSet, options *sim.Options) {
-	flags.Func("engine", "the `ENGINE`: actors, a goroutine per agent (default), or pool, for very large networks", func(name string) error {
-		engine, ok := map[string]scheduler.Engine{"actors": scheduler.Actors, "pool": scheduler.Pool}[name]
-		if options.Engine = engine; !ok {
-			return tree.Unknown("engine", name, []string{"actors", "pool"})
+	usage := "the `ENGINE`: actors, a goroutine per agent, or pool, which is faster and gives the same bits (default " + engines[options.Engine] + ")"
+	flags.Func("engine", usage, func(name string) error {
+		engine := slices.Index(engines, name)
+		if engine < 0 {
+			return tree.Unknown("engine", name, engines)
 		}
+		options.Engine = scheduler.Engine(engine)
 		return nil
 	})
 	countFlag(flags, &options.Every, "every", "`N` rounds between rows of the trace (default: at most 2,000 rows)")

@@ -12,6 +12,7 @@ import (
 	"github.com/sotto/sotto/internal/input"
 	"github.com/sotto/sotto/internal/queue"
 	"github.com/sotto/sotto/internal/sweep"
+	"github.com/sotto/sotto/scheduler"
 	"github.com/sotto/sotto/sim"
 )
 
@@ -43,6 +44,7 @@ type sweeper struct {
 
 func setupSweep(flags *flag.FlagSet, out console) func(context.Context, []string) error {
 	s := &sweeper{console: out, notes: out, scenario: addScenarioFlags(flags, out), values: map[string][]string{}}
+	s.options.Engine = scheduler.Pool
 	addEngineFlags(flags, &s.options)
 	s.server = addServerFlags(flags, "hand the runs to the workers of the NATS server at `URL`")
 	flags.Func("vary", "`KEY=VALUE` or KEY.PARAM=VALUE: one value of a key; repeat it for more; different keys multiply", s.vary)
