@@ -190,3 +190,23 @@ func TestALostMessageCrossesNoTap(t *testing.T) {
 		t.Errorf("the tap saw %+v", seen)
 	}
 }
+
+func TestMixingAheadIsBoundedAndMissesNobody(t *testing.T) {
+	const n = 1500 // a complete graph of over twice aheadArcs
+	p := New(on(network.Complete(n), 1, network.OutDegree), 2, Faults{})
+	state := numbered(n)
+	drive(t.Context(), p, state, 2, func(round, i int, in *View) {
+		got, want := make([]float64, 2), make([]float64, 2)
+		in.Mix(got)
+		for m := range in.Messages() {
+			floats.AddScaled(want, m.Weight, m.Payload)
+		}
+		if !floats.EqualApprox(got, want, 1e-11) {
+			t.Fatalf("round %d, agent %d: mixed %v, want %v", round, i, got, want)
+		}
+		if ahead := (in.summed - i - 1) * (n - 1); ahead > aheadArcs {
+			t.Fatalf("round %d, agent %d: %d arcs were mixed ahead", round, i, ahead)
+		}
+		state[i][1]++
+	})
+}

@@ -64,7 +64,7 @@ func (port *Port) Open() {
 		port.out = port.staged
 	}
 	if p.exchange >= 0 {
-		v.matrix, v.heard, v.summed = p.matrix, p.slab(p.exchange), false
+		v.matrix, v.heard, v.summed = p.matrix, p.slab(p.exchange), 0
 		if port.cached != nil {
 			copy(port.cached, v.heard)
 			v.heard = port.cached

@@ -2,6 +2,7 @@ package mailbox
 
 import (
 	"iter"
+	"sort"
 
 	"github.com/sotto/sotto/internal/kernel"
 	"github.com/sotto/sotto/network"
@@ -17,12 +18,14 @@ type View struct {
 	agents       int
 	pooled       bool
 
-	// Narrow payloads are mixed for all of a port's agents, from first on, when one
+	// Narrow payloads are mixed ahead for a port's agents, from first on, when one
 	// of them asks. The slab then stays in the cache, which their own work would fill.
-	sums   []float64 // nil where each agent mixes for itself
-	first  int
-	summed bool
+	sums          []float64 // nil where each agent mixes for itself
+	first, summed int       // so many agents' sums are ready
 }
+
+// aheadArcs bounds the work of mixing ahead, during which a lane cannot be stopped.
+const aheadArcs = 1 << 20
 
 // Mix sets dst, which must be as long as a payload, to Σ_j w_ij·payload_j,
 // the agent's own payload included.
@@ -30,15 +33,24 @@ func (v *View) Mix(dst []float64) {
 	if len(dst) != v.width {
 		panic("mailbox: Mix needs a slice as long as a payload")
 	}
-	if !v.summed {
-		if v.sums == nil {
-			v.mix(dst, v.agent)
-			return
-		}
-		v.mix(v.sums, v.first)
-		v.summed = true
+	if v.sums == nil {
+		v.mix(dst, v.agent)
+		return
 	}
-	copy(dst, v.sums[(v.agent-v.first)*v.width:])
+	k := v.agent - v.first
+	for v.summed <= k {
+		v.mixAhead()
+	}
+	copy(dst, v.sums[k*v.width:])
+}
+
+// mixAhead works out the sums of at least one more agent.
+func (v *View) mixAhead() {
+	next, left := v.first+v.summed, v.sums[v.summed*v.width:]
+	starts := v.matrix.Start[next:][:len(left)/v.width]
+	count := sort.Search(len(starts), func(k int) bool { return starts[k]-starts[0] >= aheadArcs })
+	v.mix(left[:count*v.width], next)
+	v.summed += count
 }
 
 // mix fills dst with the sums of the agents from first on.
