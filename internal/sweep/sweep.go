@@ -122,7 +122,7 @@ func (s *Sweep) Close() {
 // RunHere does the missing runs in this process.
 func (s *Sweep) RunHere(ctx context.Context) error {
 	// Small runs keep the heap so small that the collector would run once for each,
-	// which slows the runs beside it. Untouched, the ballast takes no memory itself.
+	// which slows the runs beside it. The ballast makes that rarer, for about its size in memory.
 	defer runtime.KeepAlive(make([]byte, 16<<20))
 	return each(ctx, s.jobs, s.Runs(), func(ctx context.Context, run int) error {
 		if s.Has(run) {
