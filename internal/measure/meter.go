@@ -42,7 +42,7 @@ func NewMeter(ctx context.Context, run *setup.Run, start []float64) (*Meter, err
 	switch run.Protocol.Needs.Oracle {
 	case protocols.Nothing:
 		m.optimum = problem.Optimum{Point: make([]float64, s.Dim), Objective: math.NaN()}
-		meanOf(m.optimum.Point, start)
+		kernel.Mean(m.optimum.Point, start)
 	case protocols.Programs:
 		m.offsets = []int{0}
 		for k := range s.Agents {
@@ -98,7 +98,7 @@ func (m *Meter) choose(averaged bool, privacyLoss func(*probe) float64) (names [
 	add(true, metrics.ConsensusError, func(state *probe) float64 { return kernel.Spread(state.estimates, m.mean) })
 	add(solves && located, metrics.ObjectiveGap, func(state *probe) float64 { return m.gap(state, m.mean) })
 	add(solves && located && averaged && m.regret == nil, metrics.AverageGap, func(state *probe) float64 {
-		meanOf(m.scratch, state.averages)
+		kernel.Mean(m.scratch, state.averages)
 		return m.gap(state, m.scratch)
 	})
 	add(m.locals != nil && averaged, metrics.ObjectiveGap, m.programGap)
@@ -120,7 +120,7 @@ func (m *Meter) choose(averaged bool, privacyLoss func(*probe) float64) (names [
 
 // measure writes the chosen metrics to values.
 func (m *Meter) measure(state *probe, values []float64) {
-	meanOf(m.mean, state.estimates)
+	kernel.Mean(m.mean, state.estimates)
 	if m.Tester.Classifies() || m.Tester.HasTestRows() {
 		m.testLoss, m.accuracy = m.Tester.Score(m.mean)
 	}

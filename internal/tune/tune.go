@@ -5,11 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sotto/sotto/actor"
+	"github.com/sotto/sotto/internal/kernel"
 	"github.com/sotto/sotto/internal/setup"
 	"github.com/sotto/sotto/mailbox"
 	"github.com/sotto/sotto/problem"
@@ -118,9 +118,7 @@ func pilot(ctx context.Context, run *setup.Run, size float64, rounds int, option
 func objectiveAtMean(run *setup.Run, points []float64, rounds int) float64 {
 	s := run.Setting
 	mean := make([]float64, s.Dim)
-	for x := range slices.Chunk(points, s.Dim) {
-		floats.AddScaled(mean, 1/float64(s.Agents), x)
-	}
+	kernel.Mean(mean, points)
 	if value := s.Problem.Value(rounds, mean); !math.IsNaN(value) {
 		return value
 	}

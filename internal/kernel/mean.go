@@ -1,7 +1,7 @@
-package measure
+package kernel
 
-// meanOf sets mean to the mean of the points, which stand one after another.
-func meanOf(mean, points []float64) {
+// Mean sets mean to the mean of the points, which stand one after another.
+func Mean(mean, points []float64) {
 	clear(mean)
 	rest := points
 	if len(mean) == 5 { // in the usual dimension, the sums fit in registers
