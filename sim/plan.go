@@ -58,8 +58,8 @@ func Prepare(ctx context.Context, s Scenario, options Options) (*Plan, error) {
 	if err != nil {
 		return nil, blame(ctx, err)
 	}
-	if p.tuned != nil && (p.guarantee.Account != nil || p.guarantee.Certificate != nil) {
-		warnings.add("ε does not cover the tuning: auto chose the step by pilot runs on the data, and by an objective without noise. " +
+	if p.run.StepTuned() && (p.guarantee.Account != nil || p.guarantee.Certificate != nil) {
+		warnings.add("ε does not cover the tuning: the step was chosen on the data, by an objective without noise. " +
 			"For an ε that covers all, choose the step on public data")
 	}
 	return p, nil

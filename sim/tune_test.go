@@ -36,8 +36,8 @@ func TestTheChosenStepReplaysAndEpsilonSaysWhatItLeavesOut(t *testing.T) {
 		if err != nil || again.Step != nil || tuned.Step.Chosen != tuned.Scenario.Step || !sameBits(tuned, again) {
 			t.Errorf("%s: %+v does not replay: %v", keys, tuned.Step, err)
 		}
-		if warns(tuned, "does not cover the tuning") != private {
-			t.Errorf("%s: the warnings are %q", keys, tuned.Warnings)
+		if warns(tuned, "does not cover the tuning") != private || warns(again, "does not cover the tuning") != private {
+			t.Errorf("%s: the warnings are %q, and in the replay %q", keys, tuned.Warnings, again.Warnings)
 		}
 	}
 }

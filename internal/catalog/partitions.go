@@ -29,6 +29,6 @@ var Partitions = []Choice[Dealer]{
 	kind[Dealer]("shards", "the rows sorted by label, cut into pieces, and those dealt at random", func(v spec.Values, rows problem.Rows, n int, seed uint64) ([]int, error) {
 		return partition.Shards(rows.Labels, n, v.Int("count"), seed)
 	}, spec.Param{Name: "count", Type: spec.Integer, Default: "2", Range: spec.AtLeast(1), Doc: "pieces for each agent"}),
-	kind[Dealer](ByColumn, "an agent for each value of a column, in sorted order; it sets n, and is no feature", nil,
+	kind[Dealer](ByColumn, "an agent for each value of a column, which sets n and is no feature; a value goes to the graph's node of its name, or else in sorted order", nil,
 		spec.Param{Name: "name", Type: spec.Text, Doc: "the column: a name, or a number from 1"}),
 }

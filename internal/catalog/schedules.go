@@ -18,6 +18,9 @@ func stepSize(fallback string) spec.Param {
 	return spec.Param{Name: "a", Default: fallback, Range: spec.Above(0), Doc: "the size, or auto for pilot runs to choose it"}
 }
 
+// tuned lets a saved scenario remember that its step came from the data.
+var tuned = spec.Param{Name: "tuned", Type: spec.Bool, Doc: "true if the size was chosen on the data, which no ε covers; auto saves this"}
+
 // Steps lists the shared steps α(t).
 var Steps = []Choice[func(v spec.Values, rounds int) scheduler.Step]{
 	kind("power", "a/(t + b)^p", func(v spec.Values, _ int) scheduler.Step {
@@ -25,13 +28,14 @@ var Steps = []Choice[func(v spec.Values, rounds int) scheduler.Step]{
 	},
 		stepSize("1"),
 		spec.Param{Name: "b", Default: "10", Range: spec.Above(0), Doc: "the head start; rounds count from 0"},
-		spec.Param{Name: "p", Default: "1", Range: spec.AtLeast(0), Doc: "the rate of decay"}),
+		spec.Param{Name: "p", Default: "1", Range: spec.AtLeast(0), Doc: "the rate of decay"},
+		tuned),
 	kind("constant", "a", func(v spec.Values, _ int) scheduler.Step {
 		return scheduler.Step{A: v.Number("a")}
-	}, stepSize("0.01")),
+	}, stepSize("0.01"), tuned),
 	kind("horizon", "a/√rounds", func(v spec.Values, rounds int) scheduler.Step {
 		return scheduler.Step{A: v.Number("a") / math.Sqrt(float64(rounds))}
-	}, stepSize("1")),
+	}, stepSize("1"), tuned),
 	kind[func(spec.Values, int) scheduler.Step](auto, "the protocol's own kind of step, with the size that does best in short pilot runs", nil),
 }
 

@@ -34,13 +34,17 @@ type Schedules struct {
 // StepSize returns the parameter a of the step.
 func (s Schedules) StepSize() float64 { return s.step.Number("a") }
 
-// WithStepSize returns a copy of the run whose step has another size.
+// StepTuned reports whether the step's size was chosen on the data, in this run or the one that it replays.
+func (s Schedules) StepTuned() bool { return s.step.Bool("tuned") }
+
+// WithStepSize returns a copy of the run whose step is tuned to another size.
 func (r Run) WithStepSize(size float64) (*Run, error) {
 	text, err := tree.Part(r.Scenario.Step)
 	if err != nil {
 		return nil, err
 	}
 	text.Put("a", tree.Text(strconv.FormatFloat(size, 'g', -1, 64)))
+	text.Put("tuned", tree.Text("true"))
 	if r.step.Part, err = catalog.Parse(tree.PartText(text), catalog.Steps); err != nil {
 		return nil, err
 	}
