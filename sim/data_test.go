@@ -157,3 +157,31 @@ func TestSitesGoToTheNodesOfTheirNames(t *testing.T) {
 		t.Errorf("other names warned %q", r.Warnings)
 	}
 }
+
+func TestRowsOfWeightsGoToTheNodesOfTheirNames(t *testing.T) {
+	const inOrder = ".5,.2,.3\n.1,.8,.1\n.4,0,.6\n" // of b, c, a; not symmetric, so a transpose would show
+	inFolderWith(t, "words.txt", "b c\nc a\na b\n", "numbers.txt", "1 2\n2 3\n3 1\n", "plain.csv", inOrder,
+		"words.csv", ",a,b,c\na,.6,.4,0\nb,.3,.5,.2\nc,.1,.1,.8\n", "numbers.csv", ",3,1,2\n3,.6,.4,0\n1,.3,.5,.2\n2,.1,.1,.8\n",
+		"faulty.csv", ",a,b,c\na,.9,.4,0\nb,.3,.5,.2\nc,.1,.1,.8\n", "rows.csv", "a,site,y\n1,1,1\n1,2,2\n1,3,4\n")
+	const keys = "protocol=dgd rounds=5 "
+	want := run(t, keys+"weights=plain.csv")
+	for _, files := range []string{"graph=words.txt weights=words.csv", "graph=numbers.txt weights=numbers.csv", "graph=numbers.txt weights=plain.csv"} {
+		if r := run(t, keys+files); !sameBits(r, want) || warns(r, "in order") {
+			t.Errorf("%s: warned %q, and the same bits: %v", files, r.Warnings, sameBits(r, want))
+		}
+	}
+	for files, pairs := range map[string]string{
+		"graph=words.txt weights=plain.csv": `"b" takes row "0"`, "graph=numbers.txt weights=words.csv": `"1" takes row "a"`,
+	} {
+		if r := run(t, keys+files); !warns(r, pairs) {
+			t.Errorf("%s: warned %q", files, r.Warnings)
+		}
+	}
+	if r := run(t, keys+"weights=numbers.csv data=rows.csv problem=least-squares partition=column:name=site"); !slices.Equal(r.Data.Owners, []string{"3", "1", "2"}) {
+		t.Errorf("the rows 3, 1 and 2 hold the sites %q", r.Data.Owners)
+	}
+	_, err := sim.Prepare(t.Context(), scenario(t, keys+"graph=words.txt weights=faulty.csv"), sim.Options{})
+	if err == nil || !strings.Contains(err.Error(), "row 1 of faulty.csv") {
+		t.Errorf("the file's first row is at fault, but got %v", err)
+	}
+}

@@ -65,6 +65,8 @@ func (t *table) nameGrid(g grid, rows []string) error {
 	}
 	if t.names == nil {
 		t.numberNodes(g.size, 0)
+	} else if t.weights != nil {
+		t.weights.Labelled = true
 	}
 	place := map[string]int32{}
 	for i, name := range t.names {

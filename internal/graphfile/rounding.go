@@ -42,6 +42,12 @@ func itself(value float64) float64 { return value }
 // file's rounding keeps them from it. The note says what was done. If more than
 // rounding is at fault, the matrix is as the file has it, and the fault names a sum.
 func (w *Weights) Repaired(need network.Stochastic) (matrix [][]float64, note, fault string) {
+	matrix, note, fault = w.repaired(need)
+	return w.inAgentOrder(matrix), note, fault
+}
+
+// repaired works in the file's order, so that a fault names the file's own row.
+func (w *Weights) repaired(need network.Stochastic) (matrix [][]float64, note, fault string) {
 	matrix = dense(w.Size, w.entries)
 	needed := slices.DeleteFunc(slices.Clone(axes), func(a axis) bool { return need&a.need == 0 })
 	roundoff, worst := w.roundoff(), 0.0

@@ -15,11 +15,13 @@ const maxWeighted = 10_000
 type Weights struct {
 	Path     string
 	Size     int
-	Names    []string // of the rows, which are numbers if the file gives none
+	Names    []string // of the agents, which are numbers if the file gives none
+	Labelled bool     // the file gives the names
 	Warnings []string
 
 	entries []entry // that are not 0; those at one place add up
 	places  int     // the most decimal places that an entry is written with
+	agents  []int   // the agent of each of the file's rows; nil if they are in order
 }
 
 type entry struct {
@@ -57,6 +59,32 @@ func parseWeights(ctx context.Context, path string, raw []byte, array string) (*
 		return nil, b.tooManyWeights(0)
 	}
 	return b.weights, ctx.Err()
+}
+
+// Renumber returns the weights with the file's row and column k as those of agents[k].
+func (w Weights) Renumber(agents []int) *Weights {
+	names := make([]string, w.Size)
+	for k, agent := range agents {
+		names[agent] = w.Names[k]
+	}
+	w.Names, w.agents = names, agents
+	return &w
+}
+
+// inAgentOrder puts the rows and columns of a matrix, which are in the file's order, in the agents'.
+func (w *Weights) inAgentOrder(matrix [][]float64) [][]float64 {
+	if w.agents == nil {
+		return matrix
+	}
+	ordered, was := make([][]float64, w.Size), make([]float64, w.Size)
+	for k, row := range matrix {
+		copy(was, row)
+		for j, agent := range w.agents {
+			row[agent] = was[j]
+		}
+		ordered[w.agents[k]] = row
+	}
+	return ordered
 }
 
 func (b *builder) tooManyWeights(line int) error {

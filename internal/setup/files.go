@@ -45,6 +45,7 @@ func readScenario(ctx context.Context, s scenario.Scenario, options Options) (p 
 	for _, warning := range warnings {
 		options.Warn(warning)
 	}
+	g.weights = matchWeights(g, options.Warn)
 	if source == nil {
 		return p, g, ctx.Err()
 	}
