@@ -6,6 +6,10 @@ import (
 	"os"
 
 	"github.com/sotto/sotto/cli"
+	"github.com/sotto/sotto/internal/memory"
 )
 
-func main() { os.Exit(cli.Main()) }
+func main() {
+	memory.SpareAddressSpace()
+	os.Exit(cli.Main())
+}

@@ -18,6 +18,7 @@ import (
 	"github.com/sotto/sotto/adversary"
 	"github.com/sotto/sotto/internal/certificate"
 	"github.com/sotto/sotto/internal/input"
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/internal/setup"
 	"github.com/sotto/sotto/mailbox"
 	"github.com/sotto/sotto/metrics"
@@ -94,11 +95,13 @@ func blame(ctx context.Context, err error) error {
 	return input.Bad(err)
 }
 
-// Run is [Prepare] followed by [Plan.Run].
+// Run is [Prepare] followed by [Plan.Run]. Calls that do not fit in memory together take turns.
 func Run(ctx context.Context, s Scenario, options Options) (*Result, error) {
-	plan, err := Prepare(ctx, s, options)
-	if err != nil {
-		return nil, err
-	}
-	return plan.Run(ctx)
+	return memory.Share(ctx, func(ctx context.Context) (*Result, error) {
+		plan, err := Prepare(ctx, s, options)
+		if err != nil {
+			return nil, err
+		}
+		return plan.Run(ctx)
+	})
 }

@@ -1,9 +1,11 @@
 package dataset
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/sotto/sotto/internal/dataset/scaling"
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/problem"
 )
 
@@ -19,7 +21,7 @@ type Scale struct {
 }
 
 // scale finds the factors in the basis, and applies them to all rows.
-func (d *Split) scale(plan Plan, basis problem.Rows) (err error) {
+func (d *Split) scale(ctx context.Context, plan Plan, basis problem.Rows) (err error) {
 	s := scaling.Scaling{Intercept: plan.Intercept, UnitRows: plan.Scale.UnitRows}
 	switch {
 	case plan.Scale.By != nil:
@@ -31,9 +33,10 @@ func (d *Split) scale(plan Plan, basis problem.Rows) (err error) {
 	case plan.Scale.Standard:
 		s.Shift, s.Divisor = scaling.Standard(basis)
 		d.Fitted = true
-		const entry, gib = 12, 1 << 30 // bytes
-		if need := entry * float64(s.Entries(d.Train)+s.Entries(d.Test)); need > plan.Memory {
-			return fmt.Errorf("standard fills in every zero, which takes %.1f GiB, past this machine's limit of %.1f GiB: use -scale max", need/gib, plan.Memory/gib)
+		const entry = 12 // bytes
+		need := memory.Need{Bytes: entry * float64(s.Entries(d.Train)+s.Entries(d.Test)), What: "standard fills in every zero, which", Fix: "use -scale max"}
+		if err := memory.Claim(ctx, need); err != nil {
+			return err
 		}
 	}
 	d.Scaling = s

@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"context"
 	"fmt"
 	"image"
 	"slices"
@@ -29,7 +30,6 @@ type Plan struct {
 	Labels    Labels
 	Scale     Scale
 	Intercept bool
-	Memory    float64 // the bytes that there are
 }
 
 // Split is a source as a model sees it. Its slices may be shared, and must not change.
@@ -56,15 +56,15 @@ type Split struct {
 }
 
 // Split sets the test rows apart, and scales all rows by the others.
-func (s *Source) Split(plan Plan) (*Split, error) {
+func (s *Source) Split(ctx context.Context, plan Plan) (*Split, error) {
 	if plan.Holdout > 0 {
-		return s.split(plan)
+		return s.split(ctx, plan)
 	}
 	plan.Seed = 0
-	return s.splits.Get(fmt.Sprintf("%#v", plan), func() (*Split, error) { return s.split(plan) })
+	return s.splits.Get(fmt.Sprintf("%#v", plan), func() (*Split, error) { return s.split(ctx, plan) })
 }
 
-func (s *Source) split(plan Plan) (*Split, error) {
+func (s *Source) split(ctx context.Context, plan Plan) (*Split, error) {
 	t := s.table
 	d := &Split{
 		Train: t.Rows, Test: t.Rows, origins: t.Origins, Owner: t.Owner, Columns: t.Columns, Categories: t.Categories, Picture: s.picture(),
@@ -89,7 +89,7 @@ func (s *Source) split(plan Plan) (*Split, error) {
 		d.dropUnseenCategories()
 		basis = d.Train
 	}
-	if err := d.scale(plan, basis); err != nil {
+	if err := d.scale(ctx, plan, basis); err != nil {
 		return nil, input.About("scale", err)
 	}
 	d.Summary.Columns = d.Train.Dim

@@ -91,14 +91,14 @@ func readRows(ctx context.Context, p *parts, files *Files) (*dataset.Source, err
 }
 
 // splitRows sets the test rows apart, and scales all rows by the others.
-func splitRows(p *parts, source *dataset.Source, warn func(string)) (*dataset.Split, error) {
+func splitRows(ctx context.Context, p *parts, source *dataset.Source, warn func(string)) (*dataset.Split, error) {
 	scale, err := catalog.ScaleOf(p.scale.Part)
 	if err != nil {
 		return nil, input.About("scale", err)
 	}
 	labels := p.problem.Is.Fit.Labels()
-	split, err := source.Split(dataset.Plan{
-		Holdout: p.scenario.Holdout, Seed: p.seed, Labels: labels, Scale: scale, Intercept: p.problem.Bool("intercept"), Memory: machineMemory(),
+	split, err := source.Split(ctx, dataset.Plan{
+		Holdout: p.scenario.Holdout, Seed: p.seed, Labels: labels, Scale: scale, Intercept: p.problem.Bool("intercept"),
 	})
 	if err == nil && split.Shortened && labels == dataset.Numbers && p.scenario.Scale == "" {
 		warn("the default scaling divides each row by its norm but leaves its label, which changes the regression: " +
@@ -108,25 +108,25 @@ func splitRows(p *parts, source *dataset.Source, warn func(string)) (*dataset.Sp
 }
 
 // syntheticRows returns the rows of a scenario that gives none.
-func syntheticRows(p *parts, size size, warn func(string)) (*dataset.Split, error) {
+func syntheticRows(ctx context.Context, p *parts, size size, warn func(string)) (*dataset.Split, error) {
 	fit, v := p.problem.Is.Fit, p.problem.Values
 	switch {
 	case fit.Net:
-		return dataset.Generated(catalog.SyntheticClasses(v, size.net, size.agents, p.seed), size.net.Classes).Split(dataset.Plan{
+		return dataset.Generated(catalog.SyntheticClasses(v, size.net, size.agents, p.seed), size.net.Classes).Split(ctx, dataset.Plan{
 			Holdout: p.scenario.Holdout, Seed: p.seed, Labels: dataset.ClassNumbers,
 		})
 	case v.Bool("intercept") && size.dim == 1:
 		return nil, errors.New("dim counts the intercept, so 1 leaves no column: give at least 2")
 	}
-	return splitRows(p, dataset.Generated(fit.Synthetic(v, size.agents, size.dim, p.seed), 0), warn)
+	return splitRows(ctx, p, dataset.Generated(fit.Synthetic(v, size.agents, size.dim, p.seed), 0), warn)
 }
 
 // fitRows deals the rows to the agents, and builds the model on them. Without rows it generates some.
-func fitRows(p *parts, rows *dataset.Split, size size, warn func(string)) (_ problem.Problem, _ *dataset.Split, err error) {
+func fitRows(ctx context.Context, p *parts, rows *dataset.Split, size size, warn func(string)) (_ problem.Problem, _ *dataset.Split, err error) {
 	fit, v := p.problem.Is.Fit, p.problem.Values
 	limit := v.Int("rows")
 	if rows == nil {
-		if rows, err = syntheticRows(p, size, warn); err != nil {
+		if rows, err = syntheticRows(ctx, p, size, warn); err != nil {
 			return nil, nil, err
 		}
 		limit = 0

@@ -56,7 +56,7 @@ func readScenario(ctx context.Context, s scenario.Scenario, options Options) (p 
 		s.Problem = catalog.Softmax
 		return readScenario(ctx, s, options) // which finds the files in the cache
 	}
-	if g.data, err = splitRows(p, source, options.Warn); err != nil {
+	if g.data, err = splitRows(ctx, p, source, options.Warn); err != nil {
 		return nil, g, err
 	}
 	g.data = matchOwners(g, options.Warn)

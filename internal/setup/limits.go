@@ -2,19 +2,13 @@ package setup
 
 import (
 	"cmp"
-	"errors"
+	"context"
 	"fmt"
-	"math"
-	"os"
-	"strconv"
-	"strings"
-	"sync"
-
-	"github.com/pbnjay/memory"
 
 	"github.com/sotto/sotto/internal/catalog"
 	"github.com/sotto/sotto/internal/dataset"
 	"github.com/sotto/sotto/internal/input"
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/mailbox"
 	"github.com/sotto/sotto/protocols"
 	"github.com/sotto/sotto/scheduler"
@@ -28,7 +22,7 @@ func checkAgents(n, limit int) error {
 }
 
 // checkLimits refuses a run that is too large, before any of it is allocated.
-func checkLimits(p *parts, g given, size size, faults mailbox.Faults, options Options) error {
+func checkLimits(ctx context.Context, p *parts, g given, size size, faults mailbox.Faults, options Options) error {
 	n := size.agents
 	if limit := p.protocol.Is.Needs.MaxAgents; limit > 0 && n > limit {
 		return input.About(p.protocol.Name, checkAgents(n, limit))
@@ -55,15 +49,11 @@ func checkLimits(p *parts, g given, size size, faults mailbox.Faults, options Op
 	const traceRow = 160 // bytes
 	need := agentBytes(p.protocol.Is, size, arcs, len(frames), faults, options.Engine) + problemBytes(p, g.data, size) +
 		traceRow*float64(size.rounds/traceEvery(size.rounds, options.Every))
-	if have := machineMemory(); need > have {
-		return tooLarge(need, have, size, options)
-	}
-	return nil
+	return memory.Claim(ctx, memory.Need{Bytes: need, What: "the run", Fix: smaller(size, options)})
 }
 
-func tooLarge(need, have float64, size size, options Options) error {
-	const gib = 1 << 30
-	text := fmt.Sprintf("the run needs about %.1f GiB of memory, past this machine's limit of %.1f GiB: use fewer agents, arcs or dimensions", need/gib, have/gib)
+func smaller(size size, options Options) string {
+	text := "use fewer agents, arcs or dimensions"
 	if size.net.Hidden > 0 {
 		text += ", or fewer hidden units"
 	}
@@ -73,7 +63,7 @@ func tooLarge(need, have float64, size size, options Options) error {
 	if options.Every > 0 {
 		text += ", or a larger -every"
 	}
-	return errors.New(text)
+	return text
 }
 
 // agentBytes estimates the memory of the agents and their links at its peak.
@@ -133,18 +123,3 @@ func problemBytes(p *parts, data *dataset.Split, size size) float64 {
 	return 8 * numbers
 }
 
-// machineMemory returns the bytes that this process may use: the machine's, or
-// its container's if that is less.
-var machineMemory = sync.OnceValue(func() float64 {
-	have := math.Inf(1)
-	if total := memory.TotalMemory(); total > 0 {
-		have = float64(total)
-	}
-	for _, file := range []string{"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"} {
-		text, _ := os.ReadFile(file) // absent outside a Linux container
-		if limit, err := strconv.ParseFloat(strings.TrimSpace(string(text)), 64); err == nil {
-			have = min(have, limit)
-		}
-	}
-	return have
-})

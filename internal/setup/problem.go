@@ -1,6 +1,7 @@
 package setup
 
 import (
+	"context"
 	"fmt"
 	"strings"
 
@@ -58,7 +59,7 @@ type task struct {
 }
 
 // buildTask builds the problem. The rows are nil unless the user gave some.
-func buildTask(p *parts, rows *dataset.Split, size size, options Options) (t task, err error) {
+func buildTask(ctx context.Context, p *parts, rows *dataset.Split, size size, options Options) (t task, err error) {
 	if t.set, err = p.constraint.Is(p.constraint.Values); err != nil {
 		return t, input.About("constraint", err)
 	}
@@ -70,7 +71,7 @@ func buildTask(p *parts, rows *dataset.Split, size size, options Options) (t tas
 	case family.Program != nil:
 		t.program, err = family.Program(p.problem.Values, size.agents, size.dim, p.seed)
 	case family.Fit != nil:
-		t.problem, t.data, err = fitRows(p, rows, size, options.Warn)
+		t.problem, t.data, err = fitRows(ctx, p, rows, size, options.Warn)
 	default:
 		t.problem, err = family.Build(p.problem.Values, size.agents, size.dim, p.seed)
 	}

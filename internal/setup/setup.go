@@ -87,7 +87,7 @@ func Prepare(ctx context.Context, s scenario.Scenario, options Options) (*Run, e
 		return nil, err
 	}
 	faults, brokenByFaults, err := buildFaults(p.faults.Values, p.protocol.Is, size, p.seed, options.Warn)
-	if err = cmp.Or(checkLimits(p, given, size, faults, options), err); err != nil {
+	if err = cmp.Or(checkLimits(ctx, p, given, size, faults, options), err); err != nil {
 		return nil, err
 	}
 	schedules, brokenByKappa, err := buildSchedules(p, size, options.Warn)
@@ -102,7 +102,7 @@ func Prepare(ctx context.Context, s scenario.Scenario, options Options) (*Run, e
 	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
-	task, err := buildTask(p, given.data, size, options)
+	task, err := buildTask(ctx, p, given.data, size, options)
 	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
