@@ -162,6 +162,8 @@ func (j judge) partlyBroken() Verdict {
 			fmt.Sprintf("%s recovers %s of %s ten times better than a blind guess", j.who, report.Percent(share(value)), what))
 	}
 	significant := j.Shows(metrics.Counted) || min(share(j.Counted), share(j.Leaked)) >= some
+	// Whoever gives away all gradients gives away their mean too, which is then the lesser news.
+	mostlyMeans := share(j.Counted) < min(few, half*share(j.MeansCounted))
 	switch {
 	case j.Shows(metrics.RowsRecognised):
 		return j.byRows(PartlyBroken)
@@ -169,7 +171,7 @@ func (j judge) partlyBroken() Verdict {
 		return recovers(metrics.DifferencesCounted, "differences", j.DifferencesCounted, "the differences between gradients")
 	case share(j.FirstCounted) >= half && share(j.Counted) < few:
 		return recovers("first_counted", "first gradients", j.FirstCounted, "the victims' first gradients")
-	case j.Shows(metrics.MeansCounted) && (!significant || share(j.Counted) < few):
+	case j.Shows(metrics.MeansCounted) && (!significant || mostlyMeans):
 		return recovers(metrics.MeansCounted, "mean gradients", j.MeansCounted, "the victims' mean gradients, or of the changes in them,")
 	case significant || share(j.FirstCounted) >= half:
 		return j.byGradients(PartlyBroken)
