@@ -104,7 +104,7 @@ func gradeEpsilons(m *sim.Exposure) (scale []grade, grades []int) {
 	for k, step := range epsilonSteps {
 		g := grade{tone: step.tone}
 		if len(values[k]) > 0 {
-			g.name = strings.Join(slices.Compact([]string{report.Number(slices.Min(values[k])), report.Number(slices.Max(values[k]))}), " to ")
+			g.name = "ε " + strings.Join(slices.Compact([]string{report.Number(slices.Min(values[k])), report.Number(slices.Max(values[k]))}), " to ")
 		}
 		scale = append(scale, g)
 	}

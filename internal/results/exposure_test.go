@@ -95,8 +95,8 @@ func TestOnlyAnAgentThatWasTestedIsEverBlue(t *testing.T) {
 	for k, want := range map[int][]string{
 		0: {member, entry("within 1% (1 agent)", report.Highest, 1), entry("not by this attack (1 agent)", report.Lowest, 3),
 			entry("not tested (1 agent)", report.Unknown, 2), entry("not attacked (2 agents)", report.Unknown, 4, 5)},
-		2: {member, entry("∞: no real guarantee (1 agent)", report.Highest, 1), entry("20 (1 agent)", report.High, 2),
-			entry("0.5 to 1 (2 agents)", report.Lowest, 3, 4), entry("no ε (1 agent)", report.Unknown, 5)},
+		2: {member, entry("ε ∞: no real guarantee (1 agent)", report.Highest, 1), entry("ε 20 (1 agent)", report.High, 2),
+			entry("ε 0.5 to 1 (2 agents)", report.Lowest, 3, 4), entry("no ε (1 agent)", report.Unknown, 5)},
 	} {
 		if got := groups(figures[k]); !slices.Equal(got, want) {
 			t.Errorf("%s: got %q, want %q", figures[k].Name, got, want)
