@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"os"
@@ -17,7 +18,7 @@ import (
 	"github.com/sotto/sotto/sim"
 )
 
-var update = flag.Bool("update", false, "rewrite docs/reference.md")
+var update = flag.Bool("update", false, "rewrite docs/reference.md and the README's picture")
 
 func pages(t *testing.T) []string {
 	paths, err := filepath.Glob("docs/*.md")
@@ -109,6 +110,33 @@ func TestTheCommandsInTheDocs(t *testing.T) {
 	}
 }
 
+// The README opens with a protocol, its audit, some columns of what that prints, and one of its figures.
+func TestTheCommandsInTheDocsGiveWhatTheREADMEShows(t *testing.T) {
+	t.Parallel()
+	const page, protocol, picture = "README.md", "examples/pairwise.yaml", "docs/epsilon.svg"
+	if blocks(t, page, "yaml")[0] != string(read(t, protocol)) {
+		t.Errorf("the README's protocol is not that of %s", protocol)
+	}
+	dir := t.TempDir()
+	check(t, os.CopyFS(filepath.Join(dir, "examples"), os.DirFS("examples")))
+	printed := output(t, dir, "sotto", strings.Fields(strings.TrimPrefix(blocks(t, page, "sh")[1], "go run . "))...)
+	for line := range strings.Lines(blocks(t, page, "text")[0]) {
+		cells := regexp.MustCompile(`  +`).ReplaceAllString(regexp.QuoteMeta(strings.TrimSpace(line)), `  (.*  )?`)
+		if !regexp.MustCompile(`(?m)  ` + cells + `$`).MatchString(printed) && cells != "" {
+			t.Errorf("no line has the cells %q in:\n%s", line, printed)
+		}
+	}
+	figure := regexp.MustCompile(`audit/figures/\S+\.svg`).Find(read(t, page))
+	drawn := read(t, filepath.Join(dir, string(figure)))
+	if *update {
+		write(t, picture, drawn)
+	}
+	texts := regexp.MustCompile(`>[^<]+</text>`) // the layout may differ between processors
+	if !slices.Equal(texts.FindAllString(string(drawn), -1), texts.FindAllString(string(read(t, picture)), -1)) {
+		t.Errorf("%s is out of date: run go test . -run README -update", picture)
+	}
+}
+
 func TestTheScenarioInTheDocsIsSound(t *testing.T) {
 	scenario, err := sim.Parse([]byte(blocks(t, "docs/running.md", "yaml")[0]))
 	check(t, err)
@@ -130,12 +158,24 @@ func TestTheEquationsInTheDocsAreUnderstoodAsShown(t *testing.T) {
 	}
 }
 
+// anchors returns the names by which links reach a page's headings.
+func anchors(t *testing.T, page string) (all []string) {
+	for _, heading := range regexp.MustCompile(`(?m)^#+ (.*)`).FindAllStringSubmatch(string(read(t, page)), -1) {
+		words := regexp.MustCompile(`[^\pL\pN _-]`).ReplaceAllString(strings.ToLower(heading[1]), "")
+		all = append(all, strings.ReplaceAll(words, " ", "-"))
+	}
+	return all
+}
+
 func TestLinksInTheDocsLeadSomewhere(t *testing.T) {
 	readme := string(read(t, "README.md"))
 	for _, page := range pages(t) {
-		for _, link := range regexp.MustCompile(`\]\(([^):#]+)[)#]`).FindAllStringSubmatch(string(read(t, page)), -1) {
-			if _, err := os.Stat(filepath.Join(filepath.Dir(page), link[1])); err != nil {
+		for _, link := range regexp.MustCompile(`\]\(([^):# ]*)(?:#([^)]+))?\)`).FindAllStringSubmatch(string(read(t, page)), -1) {
+			target, heading := filepath.Join(filepath.Dir(page), cmp.Or(link[1], filepath.Base(page))), link[2]
+			if _, err := os.Stat(target); err != nil {
 				t.Errorf("%s: %v", page, err)
+			} else if heading != "" && !slices.Contains(anchors(t, target), heading) {
+				t.Errorf("%s: %s has no heading #%s", page, target, heading)
 			}
 		}
 		if page != "README.md" && !strings.Contains(readme, "("+filepath.ToSlash(page)+")") {

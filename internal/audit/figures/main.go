@@ -1,4 +1,4 @@
-// Command figures measures the attacks, and prints the table of docs/attacks.md.
+// Command figures measures the attacks, and prints their table in docs/findings.md.
 //
 //	go run ./internal/audit/figures [WORD]
 //

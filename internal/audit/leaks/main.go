@@ -1,4 +1,4 @@
-// Command leaks attacks the library's private protocols, and prints the table of docs/replica.md.
+// Command leaks attacks the library's private protocols, and prints their table in docs/findings.md.
 //
 //	go run ./internal/audit/leaks [PROTOCOL...]
 package main
