@@ -26,17 +26,17 @@ func Parse(text string, kinds ...Kind) (int, Values, error) {
 	k := slices.Index(names, name.String())
 	switch {
 	case k >= 0:
-		values, err := kinds[k].read(part)
+		values, err := readValues(kinds[k], part)
 		return k, values, err
 	case len(kinds) == 1 && names[0] == "":
-		return 0, Values{}, fmt.Errorf("write key=value pairs, with the keys %s, not %q", strings.Join(kinds[0].paramNames(), ", "), tree.Brief(text))
+		return 0, Values{}, fmt.Errorf("write key=value pairs, with the keys %s, not %q", strings.Join(paramNames(kinds[0]), ", "), tree.Brief(text))
 	case !strings.ContainsFunc(name.String(), unicode.IsLetter):
 		return 0, Values{}, fmt.Errorf("%q names no kind: write kind:key=value, where the kind is one of %s", tree.Brief(text), strings.Join(names, ", "))
 	}
 	return 0, Values{}, tree.Unknown("kind", name.String(), names)
 }
 
-func (kind Kind) paramNames() []string {
+func paramNames(kind Kind) []string {
 	var names []string
 	for _, p := range kind.Params {
 		names = append(names, p.Name)
@@ -44,8 +44,8 @@ func (kind Kind) paramNames() []string {
 	return names
 }
 
-func (kind Kind) read(part tree.Node) (Values, error) {
-	v, names := Values{kind: kind, values: map[string]*value{}}, kind.paramNames()
+func readValues(kind Kind, part tree.Node) (Values, error) {
+	v, names := Values{kind: kind, values: map[string]*value{}}, paramNames(kind)
 	for _, key := range part.Keys {
 		if key != "kind" && !slices.Contains(names, key) {
 			return v, tree.Unknown(strings.TrimSpace(kind.Name+" parameter"), key, names)

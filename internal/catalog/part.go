@@ -30,9 +30,14 @@ func Kinds[T any](choices []Choice[T]) []spec.Kind {
 
 // Part is the chosen kind of one key, with its parameters.
 type Part[T any] struct {
-	spec.Values
+	// Values is not embedded: its methods would be compiled again for every T, in
+	// every package that reaches a Part, which adds a tenth to the whole build.
+	Values spec.Values
 	Choice[T]
 }
+
+// String returns the part as a flag has it.
+func (p Part[T]) String() string { return p.Values.String() }
 
 // Parse reads a part that is one of the choices.
 func Parse[T any](text string, choices []Choice[T]) (Part[T], error) {

@@ -46,10 +46,10 @@ func (f *Fit) Labels() dataset.Labels {
 // ScaleOf returns the scale with its parameters.
 func ScaleOf(p Part[dataset.Scale]) (dataset.Scale, error) {
 	scale := p.Is
-	if scale.WithHoldout = p.Bool("with-holdout"); !p.Has("by") {
+	if scale.WithHoldout = p.Values.Bool("with-holdout"); !p.Values.Has("by") {
 		return scale, nil
 	}
-	for text := range strings.SplitSeq(p.Text("by"), "/") {
+	for text := range strings.SplitSeq(p.Values.Text("by"), "/") {
 		bound, err := tree.Number(strings.TrimSpace(text))
 		if err != nil || !(bound > 0) || math.IsInf(bound, 0) {
 			return scale, fmt.Errorf("by: %q is not a number above 0: give one bound, such as 255, or one for each column, such as 100/1e6/16", tree.Brief(text))

@@ -149,7 +149,7 @@ func withFewerAgents(s scenario.Scenario) []scenario.Scenario {
 	few := s
 	few.N, few.Adversary = fewAgents, "curious"
 	if adversary, _ := catalog.Parse(s.Adversary, catalog.Adversaries); adversary.Name == "eavesdropper" {
-		if few.Adversary = s.Adversary; adversary.Has("links") {
+		if few.Adversary = s.Adversary; adversary.Values.Has("links") {
 			few.Adversary = adversary.Name
 		}
 	}

@@ -76,10 +76,10 @@ func (t *Threat) patience() time.Duration {
 // effort returns that parameter of replica, which the attack is or builds on.
 func (t *Threat) effort() float64 {
 	if t.attack.Name == replicaName {
-		return t.attack.Number("effort")
+		return t.attack.Values.Number("effort")
 	}
-	if base, err := catalog.Parse(t.attack.Text("on"), catalog.Attacks(nil)); err == nil && base.Name == replicaName {
-		return base.Number("effort")
+	if base, err := catalog.Parse(t.attack.Values.Text("on"), catalog.Attacks(nil)); err == nil && base.Name == replicaName {
+		return base.Values.Number("effort")
 	}
 	return 1
 }

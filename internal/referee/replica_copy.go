@@ -103,7 +103,7 @@ func (c *copier) redrawn(key, text string, kinds []catalog.Choice[catalog.Schedu
 	}
 	part, _ := catalog.Parse(text, kinds) // the run was made from it
 	return func(seed uint64) scheduler.Schedule {
-		schedule, _ := part.Is(part.Among(agents, seed), agents, seed) // ranges may clash under this seed: no bit is then set
+		schedule, _ := part.Is(part.Values.Among(agents, seed), agents, seed) // ranges may clash under this seed: no bit is then set
 		return schedule
 	}
 }

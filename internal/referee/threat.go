@@ -53,7 +53,7 @@ func Place(run *setup.Run, extra []adversary.Attack) (*Threat, error) {
 	if t.Victims, t.public.Rounds, err = t.chooseVictims(); err != nil {
 		return nil, input.About("victims", err)
 	}
-	t.Attack = setup.Written("attack", t.attack, s.Agents, s.Warn)
+	t.Attack = setup.Written("attack", t.attack.Params, t.attack.Values, s.Agents, s.Warn)
 	return t, nil
 }
 

@@ -16,7 +16,7 @@ import (
 )
 
 // protectsRows reports whether dp has unit=row.
-func (p *parts) protectsRows() bool { return p.dp.Text("unit") == string(privacy.Row) }
+func (p *parts) protectsRows() bool { return p.dp.Values.Text("unit") == string(privacy.Row) }
 
 // checkBatches checks the key batch and the unit of dp, and drops a batch that no gradient would use.
 func checkBatches(r *reader, p *parts, options Options) error {
@@ -29,8 +29,8 @@ func checkBatches(r *reader, p *parts, options Options) error {
 
 	const fix = "use a problem on rows, such as -problem logistic, or give -data"
 	_, plugged := options.Problem.(problem.OnRows)
-	switch unit, rowless := p.dp.Text("unit"), p.problem.Is.Fit == nil && !plugged && needs.Oracle == protocols.Gradients; {
-	case p.dp.Has("unit") && unit != string(privacy.Agent) && unit != string(privacy.Row):
+	switch unit, rowless := p.dp.Values.Text("unit"), p.problem.Is.Fit == nil && !plugged && needs.Oracle == protocols.Gradients; {
+	case p.dp.Values.Has("unit") && unit != string(privacy.Agent) && unit != string(privacy.Row):
 		return fmt.Errorf("dp: unit is %q: it must be agent or row", unit)
 	case p.protectsRows() && p.dp.Name != catalog.Gaussian:
 		return fmt.Errorf("dp: %s noise has no accountant for unit=row: use -dp gaussian:unit=row, or leave unit out", p.dp.Name)
@@ -52,9 +52,9 @@ func protectRows(ctx context.Context, d Defences, p *parts, data problem.OnRows,
 	for i := range loads {
 		loads[i] = dpsgd.Load{Rate: float64(batch.Of(data.Size(i))) / float64(data.Size(i)), Calls: float64(calls[i])}
 	}
-	d.Noise = p.dp.Number("sigma")
+	d.Noise = p.dp.Values.Number("sigma")
 	noise := dpsgd.Noise{Multiplier: d.Noise / d.Clip, Delta: d.Delta}
-	if epsilon := p.dp.Number("epsilon"); epsilon > 0 {
+	if epsilon := p.dp.Values.Number("epsilon"); epsilon > 0 {
 		if noise, err = dpsgd.Calibrate(ctx, loads, epsilon, d.Delta); err != nil {
 			if ctx.Err() != nil {
 				return d, ctx.Err()

@@ -51,7 +51,7 @@ func readDataKeys(r *reader, s scenario.Scenario, fit *catalog.Fit, byClasses bo
 	case r.err != nil || d.partition.Name != catalog.ByColumn:
 	case !onFiles:
 		r.err = errors.New("partition: column takes the agents from a file: give one with -data, or choose another partition")
-	case strings.TrimSpace(d.partition.Text("name")) == "":
+	case strings.TrimSpace(d.partition.Values.Text("name")) == "":
 		r.err = errors.New("partition: column needs the column's name or number, as in -partition column:name=site")
 	}
 	return s, d
@@ -80,12 +80,12 @@ func readRows(ctx context.Context, p *parts, files *Files) (*dataset.Source, err
 	if err != nil {
 		return nil, input.About("header", err)
 	}
-	labels, columns := p.problem.Is.Fit.Labels(), p.problem.Int("dim")
-	if p.problem.Bool("intercept") {
+	labels, columns := p.problem.Is.Fit.Labels(), p.problem.Values.Int("dim")
+	if p.problem.Values.Bool("intercept") {
 		columns--
 	}
 	return dataset.Read(ctx, s.Data, datafile.Options{
-		Label: s.Label, Ignore: s.Ignore, Classes: s.Classes, Test: s.Test, Owner: p.partition.Text("name"), Header: header, Dim: columns,
+		Label: s.Label, Ignore: s.Ignore, Classes: s.Classes, Test: s.Test, Owner: p.partition.Values.Text("name"), Header: header, Dim: columns,
 		Regression: labels == dataset.Numbers, Multiclass: labels == dataset.ClassNumbers || p.byClasses,
 	}, &files.tables)
 }
@@ -98,7 +98,7 @@ func splitRows(ctx context.Context, p *parts, source *dataset.Source, warn func(
 	}
 	labels := p.problem.Is.Fit.Labels()
 	split, err := source.Split(ctx, dataset.Plan{
-		Holdout: p.scenario.Holdout, Seed: p.seed, Labels: labels, Scale: scale, Intercept: p.problem.Bool("intercept"),
+		Holdout: p.scenario.Holdout, Seed: p.seed, Labels: labels, Scale: scale, Intercept: p.problem.Values.Bool("intercept"),
 	})
 	if err == nil && split.Shortened && labels == dataset.Numbers && p.scenario.Scale == "" {
 		warn("the default scaling divides each row by its norm but leaves its label, which changes the regression: " +

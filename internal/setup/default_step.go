@@ -34,7 +34,7 @@ func (r *Run) fitStep(ctx context.Context, p *parts, options Options) error {
 		return ctx.Err()
 	}
 	chosen, needs := r.step, r.Protocol.Needs
-	switch drawn := p.problem.Name == "quadratic" && !p.problem.Has("q"); {
+	switch drawn := p.problem.Name == "quadratic" && !p.problem.Values.Has("q"); {
 	case r.Mechanism != nil && needs.Weights != 0: // clipped gradients cannot blow up
 	case r.Mechanism != nil || r.Setting.Accounted || catalog.HasOwnNoise(r.Protocol):
 		// A pilot would tell of the data, and no ε covers that.
@@ -129,10 +129,10 @@ func swingStrain(net *network.Network, step float64) strain {
 // shrink returns a step whose first is smaller by about a factor. One that decays
 // starts further along its curve, so that its later steps stay as they were.
 func shrink(step stepPart, factor float64) stepPart {
-	text := fmt.Sprintf("%s:a=%.2g", step.Name, step.Number("a")/factor)
-	if p := step.Number("p"); p > 0 {
-		b, _ := strconv.ParseFloat(fmt.Sprintf("%.2g", step.Number("b")*math.Pow(factor, 1/p)), 64)
-		text = fmt.Sprintf("%s:a=%s,b=%g,p=%s", step.Name, step.Text("a"), b, step.Text("p"))
+	text := fmt.Sprintf("%s:a=%.2g", step.Name, step.Values.Number("a")/factor)
+	if p := step.Values.Number("p"); p > 0 {
+		b, _ := strconv.ParseFloat(fmt.Sprintf("%.2g", step.Values.Number("b")*math.Pow(factor, 1/p)), 64)
+		text = fmt.Sprintf("%s:a=%s,b=%g,p=%s", step.Name, step.Values.Text("a"), b, step.Values.Text("p"))
 	}
 	step.Part, _ = catalog.Parse(text, catalog.Steps) // its numbers are positive and finite
 	return step

@@ -35,9 +35,9 @@ type Defences struct {
 
 // buildDefences sets up dp and the mask. A redraw other than 0 changes the noise alone.
 func buildDefences(ctx context.Context, p *parts, size size, schedules Schedules, redraw int, warn func(string)) (Defences, error) {
-	d := Defences{dpKind: p.dp.Name, Clip: p.dp.Number("clip"), Delta: p.dp.Number("delta"), maskScale: p.mask.Number("scale"), noiseSeed: noiseSeed(p.seed, redraw)}
+	d := Defences{dpKind: p.dp.Name, Clip: p.dp.Values.Number("clip"), Delta: p.dp.Values.Number("delta"), maskScale: p.mask.Values.Number("scale"), noiseSeed: noiseSeed(p.seed, redraw)}
 	if p.dp.Name == catalog.OwnNoise {
-		d.Own = &Budget{p.dp.Number("epsilon"), d.Delta}
+		d.Own = &Budget{p.dp.Values.Number("epsilon"), d.Delta}
 		return d, checkOwnNoise(p.protocol.Is)
 	}
 	if p.dp.Is == nil {
@@ -48,14 +48,14 @@ func buildDefences(ctx context.Context, p *parts, size size, schedules Schedules
 	}
 	if catalog.HasOwnNoise(p.protocol.Is) {
 		warn(fmt.Sprintf("dp adds its noise to that of %s, and ε counts only the former: to spend a budget on the protocol's own noise, use -dp own:epsilon=%s",
-			p.protocol.Is.Name, cmp.Or(p.dp.Text("epsilon"), "1")))
+			p.protocol.Is.Name, cmp.Or(p.dp.Values.Text("epsilon"), "1")))
 	}
-	noisy := p.dp.Has("sigma") || p.dp.Has("scale")
-	if noisy && p.dp.Has("epsilon") {
+	noisy := p.dp.Values.Has("sigma") || p.dp.Values.Has("scale")
+	if noisy && p.dp.Values.Has("epsilon") {
 		return d, errors.New("epsilon sets the noise, so give one or the other")
 	}
 	if !noisy {
-		p.dp.Fill("epsilon", 1)
+		p.dp.Values.Fill("epsilon", 1)
 	}
 	if p.protectsRows() {
 		return d, nil // the rest waits for the rows

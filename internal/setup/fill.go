@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"github.com/sotto/sotto/internal/catalog"
 	"github.com/sotto/sotto/scenario"
 	"github.com/sotto/sotto/spec"
 )
@@ -39,17 +38,17 @@ func (p part[T]) text(agents int, warn func(string)) string {
 	if !p.used {
 		return ""
 	}
-	return Written(p.key, p.Part, agents, warn)
+	return Written(p.key, p.Params, p.Values, agents, warn)
 }
 
 // Written returns a part with its defaults. It warns of a per-agent list some of
 // whose items reach no agent.
-func Written[T any](key string, p catalog.Part[T], agents int, warn func(string)) string {
-	for _, param := range p.Params {
+func Written(key string, params []spec.Param, values spec.Values, agents int, warn func(string)) string {
+	for _, param := range params {
 		perAgent := param.Type == spec.NumberPerAgent || param.Type == spec.IntegerPerAgent
-		if items := p.Len(param.Name); perAgent && items > agents && p.Text(param.Name) != param.Default {
+		if items := values.Len(param.Name); perAgent && items > agents && values.Text(param.Name) != param.Default {
 			warn(fmt.Sprintf("%s: %s lists %d values for n = %d, so some are not used", key, param.Name, items, agents))
 		}
 	}
-	return p.String()
+	return values.String()
 }

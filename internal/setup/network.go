@@ -41,7 +41,7 @@ func buildNetwork(p *parts, g given, agents int, warn func(string)) (net *networ
 	if catalog.IsMatrix(p.weights.Part) {
 		matrix, fault, err := givenMatrix(p, g.weights, warn)
 		if err == nil {
-			net, breaks, err = explicitNetwork(matrix, frames, p.graph.Number("keep"))
+			net, breaks, err = explicitNetwork(matrix, frames, p.graph.Values.Number("keep"))
 		}
 		if err != nil {
 			return nil, nil, input.About("weights", err)
@@ -58,7 +58,7 @@ func buildNetwork(p *parts, g given, agents int, warn func(string)) (net *networ
 		if need == 0 {
 			rule = network.Unit
 		}
-		net = network.New(frames, p.graph.Number("keep"), rule, p.seed)
+		net = network.New(frames, p.graph.Values.Number("keep"), rule, p.seed)
 		breaks = checkSymmetricRule(net, rule, p)
 	}
 	if !connected && !net.Graph().Connected() {
@@ -97,7 +97,7 @@ func checkSymmetricRule(net *network.Network, rule network.Rule, p *parts) []str
 		return nil
 	}
 	fix := weightFixes[p.protocol.Is.Needs.Weights]
-	if p.graph.Number("keep") < 1 {
+	if p.graph.Values.Number("keep") < 1 {
 		fix += "; arcs that fail under keep upset any balance"
 	}
 	return []string{fmt.Sprintf("%s weights are doubly stochastic only on an undirected graph, or where they balance at every agent, and on this directed graph they do not: %s",
@@ -181,10 +181,10 @@ func checkNeeds(net *network.Network, protocol protocols.Protocol, rule, fix str
 }
 
 func withLargest(file part[catalog.Topology]) string {
-	text := "file:path=" + file.Text("path")
+	text := "file:path=" + file.Values.Text("path")
 	for _, param := range file.Params {
-		if param.Name != "path" && param.Default == "" && file.Has(param.Name) {
-			text += "," + param.Name + "=" + file.Text(param.Name)
+		if param.Name != "path" && param.Default == "" && file.Values.Has(param.Name) {
+			text += "," + param.Name + "=" + file.Values.Text(param.Name)
 		}
 	}
 	return text + ",largest=true"

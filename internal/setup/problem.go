@@ -26,7 +26,7 @@ func readProblem(r *reader, s scenario.Scenario, protocol protocols.Protocol, fa
 		fallback, byClasses = "logistic", strings.TrimSpace(s.Problem) == ""
 	}
 	p = read(r, !plugged, "problem", s.Problem, fallback, catalog.Problems)
-	if oracle == protocols.Nothing && (p.Name != "quadratic" || p.Has("q")) {
+	if oracle == protocols.Nothing && (p.Name != "quadratic" || p.Values.Has("q")) {
 		r.warn(protocol.Name + " only averages init, and takes nothing from the key problem but its size")
 	}
 	isProgram := p.Is.Program != nil

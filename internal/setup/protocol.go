@@ -62,7 +62,7 @@ func holdEquations(s scenario.Scenario, options Options) (map[string]string, err
 // resolve returns the parts with the protocol as it is for the run's parameters and size.
 func resolve(p parts, size size) (_ *parts, err error) {
 	if declared := p.protocol.Is; declared.Resolve != nil {
-		if p.protocol.Is, err = declared.Resolve(p.protocol.Among(size.agents, p.seed), size.dim); err != nil {
+		if p.protocol.Is, err = declared.Resolve(p.protocol.Values.Among(size.agents, p.seed), size.dim); err != nil {
 			return nil, aboutProtocol(err)
 		}
 	}

@@ -32,10 +32,10 @@ type Schedules struct {
 }
 
 // StepSize returns the parameter a of the step.
-func (s Schedules) StepSize() float64 { return s.step.Number("a") }
+func (s Schedules) StepSize() float64 { return s.step.Values.Number("a") }
 
 // StepTuned reports whether the step's size was chosen on the data, in this run or the one that it replays.
-func (s Schedules) StepTuned() bool { return s.step.Bool("tuned") }
+func (s Schedules) StepTuned() bool { return s.step.Values.Bool("tuned") }
 
 // WithStepSize returns a copy of the run whose step is tuned to another size.
 func (r Run) WithStepSize(size float64) (*Run, error) {
@@ -84,7 +84,7 @@ func scheduleOf(p part[catalog.ScheduleMaker], agents int, seed uint64) (func() 
 	if !p.used {
 		return func() scheduler.Schedule { return nil }, nil
 	}
-	values := p.Among(agents, seed)
+	values := p.Values.Among(agents, seed)
 	_, err := p.Is(values, agents, seed)
 	return func() scheduler.Schedule {
 		schedule, _ := p.Is(values, agents, seed) // checked above

@@ -116,7 +116,7 @@ func Prepare(ctx context.Context, s scenario.Scenario, options Options) (*Run, e
 		protocol = guard.around(protocol)
 	}
 	setting, newMachine, err := prepareProtocol(protocol, protocols.Setting{
-		Agents: size.agents, Dim: size.dim, Rounds: size.rounds, Seed: p.seed, Params: p.protocol.Among(size.agents, p.seed),
+		Agents: size.agents, Dim: size.dim, Rounds: size.rounds, Seed: p.seed, Params: p.protocol.Values.Among(size.agents, p.seed),
 		Network: net, Set: task.set, Problem: task.problem, Program: task.program,
 		Warn: options.Warn, Broken: slices.Concat(brokenByFaults, brokenByKappa, brokenByNetwork),
 	}, options.Force)

@@ -40,12 +40,12 @@ func fixSize(p *parts, g given, options Options) (size, error) {
 	if g.graph.Frames != nil {
 		agents.fix("graph", g.graph.Frames[0].Agents())
 	}
-	agents.fix("weights", p.weights.Len("matrix"))
+	agents.fix("weights", p.weights.Values.Len("matrix"))
 	if g.weights != nil {
 		agents.fix("weights", g.weights.Size)
 	}
-	agents.fix("kappa", p.kappa.Len("pattern"))
-	agents.fix("sigma", p.sigma.Len("pattern"))
+	agents.fix("kappa", p.kappa.Values.Len("pattern"))
+	agents.fix("sigma", p.sigma.Values.Len("pattern"))
 	if points := p.start.points; points != nil {
 		agents.fix("init", len(points))
 		dim.fix("init", len(points[0]))
@@ -68,9 +68,9 @@ func fixSize(p *parts, g given, options Options) (size, error) {
 		dim.fix(p.problem.Name, net.Dim())
 	default:
 		for _, name := range p.problem.Is.AgentsIn {
-			agents.fix("problem", p.problem.Len(name))
+			agents.fix("problem", p.problem.Values.Len(name))
 		}
-		dim.fix("problem", p.problem.Int("dim"))
+		dim.fix("problem", p.problem.Values.Int("dim"))
 		if d, err := spec.Decode[[][]float64](p.problem.Values, "d"); err == nil && len(d) > 0 {
 			dim.fix("problem", len(d[0]))
 		}

@@ -70,7 +70,7 @@ func (s start) size() (size float64) {
 	case s.Name == catalog.HeNormal:
 		return 1
 	}
-	return s.Number("scale")
+	return s.Values.Number("scale")
 }
 
 // StartingPoints returns the agents' starting points, one after another.
@@ -83,7 +83,7 @@ func (r *Run) StartingPoints() []float64 {
 		return slices.Repeat(net.HeNormal(random.New(r.Setting.Seed, catalog.HeNormal).Rand()), r.Setting.Agents)
 	}
 	points := make([]float64, r.Setting.Agents*r.Setting.Dim)
-	if scale := r.start.Number("scale"); scale > 0 {
+	if scale := r.start.Values.Number("scale"); scale > 0 {
 		draws := random.New(r.Setting.Seed, "init").Rand()
 		for k := range points {
 			points[k] = scale * draws.NormFloat64()
