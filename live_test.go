@@ -148,6 +148,7 @@ func TestPrometheusAnswersEveryPanelFromLiveRuns(t *testing.T) {
 		{"-protocol lyapunov", "sotto_violation and on() rate(sotto_rounds_total[4s]) > 0"},
 		{"-protocol dual-averaging -problem tracking", "sotto_regret > 0"},
 		{"-protocol subgradient-push -problem logistic -dp laplace -adversary eavesdropper", "sotto_attack_relative_error > 0 and sotto_privacy_loss > 0"},
+		{"-protocol decor -graph ring -dp own:epsilon=4 -rounds 50", "sotto_privacy_loss > 3.9 <= 4 and on() sotto_run_info{protocol='decor'}"}, // by the certificate
 		{
 			"-protocol dgd -problem logistic:rows=2,dim=50 -holdout 0.5 -attack invert -rounds 50", // the worst accuracy comes at the end
 			"sotto_accuracy_worst and sotto_test_loss and sotto_attack_rows_recognised",

@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/grafana/grafana-foundation-sdk/go/common"
 	"github.com/grafana/grafana-foundation-sdk/go/dashboard"
+	"github.com/grafana/grafana-foundation-sdk/go/timeseries"
 )
 
 // noGuarantee stands for an absent ε in the one panel that shows the absence in words.
@@ -52,14 +53,22 @@ func convergence(b *builder) {
 }
 
 func privacy(b *builder) {
+	share := func(title, description string, queries ...query) *timeseries.PanelBuilder {
+		return chart(title, description, queries...).Unit("percentunit").AxisSoftMin(0).AxisSoftMax(1).NoValue("no attack")
+	}
 	b.WithRow(dashboard.NewRowBuilder("Privacy"))
-	b.WithPanel(chart("Cumulative privacy loss", "The ε of the worst agent. It is absent, never 0, where no guarantee holds.",
+	b.WithPanel(chart("Certified ε", "Cumulative, for the worst agent, by dp's account or the certificate of a protocol's own noise. It is absent, never 0, where no guarantee holds.",
 		query{"sotto_privacy_loss", "ε"}).Min(0).NoValue("no guarantee"))
-	b.WithPanel(chart("Attack success", "The shares of the victims' gradients and rows that the attack recovers.",
-		query{"sotto_attack_counted", "beats a blind guess"}, query{"sotto_attack_leaked", "within 1%"}, query{"sotto_attack_rows_recognised", "rows recognised"}).
-		AxisSoftMin(0).AxisSoftMax(1).NoValue("no attack"))
+	b.WithPanel(share("Gradients recovered", "The shares of the victims' gradients that the attack recovers. The verdict counts those that beat a blind guess tenfold.",
+		query{"sotto_attack_counted", "beats a blind guess"}, query{"sotto_attack_leaked", "within 1%"}, query{"sotto_attack_roughly_leaked", "within 10%"}))
 	b.WithPanel(logChart("Attack error", "The median of ‖guess − truth‖/‖truth‖. Lower means that more leaks.",
 		query{"sotto_attack_relative_error", "attack"}, query{"sotto_attack_blind_relative_error", "blind guess"}).NoValue("no attack, or an exact one"))
+	b.WithPanel(share("Directions recovered", "The share of the victims' gradients guessed with a cosine of at least 0.995, whatever their length.",
+		query{"sotto_attack_directions_leaked", "directions"}))
+	b.WithPanel(chart("Attack cosine", "The mean cosine between guessed and true gradients. Higher means that more leaks.",
+		query{"sotto_attack_cosine", "cosine"}).AxisSoftMin(0).AxisSoftMax(1).NoValue("no attack"))
+	b.WithPanel(share("Rows recognised", "The share of the victims whose guessed row fits one of their own best, and the share to expect with the owners shuffled.",
+		query{"sotto_attack_rows_recognised", "recognised"}, query{"sotto_attack_rows_shuffled", "owners shuffled"}).NoValue("no attack on rows"))
 }
 
 func learning(b *builder) {

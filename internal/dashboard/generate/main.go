@@ -26,11 +26,16 @@ func main() {
 	}
 }
 
+// schemaVersion is the newest that the Grafana of the compose files knows. The SDK's
+// own differs only in how hidden series are marked, and the dashboard hides none.
+const schemaVersion = 41
+
 func generate() ([]byte, error) {
 	built, err := board().Build()
 	if err != nil {
 		return nil, err
 	}
+	built.SchemaVersion = schemaVersion
 	for i, item := range built.Panels {
 		if id := uint32(i + 1); item.Panel != nil {
 			item.Panel.Id = &id
