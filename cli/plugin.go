@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 
 	"github.com/sotto/sotto/adversary"
 	"github.com/sotto/sotto/equations"
 	"github.com/sotto/sotto/internal/catalog"
+	"github.com/sotto/sotto/internal/lazy"
 	"github.com/sotto/sotto/internal/tree"
 	"github.com/sotto/sotto/network"
 	"github.com/sotto/sotto/protocols"
@@ -61,13 +61,13 @@ func kindNames(kinds []spec.Kind) (names []string) {
 }
 
 // plainName matches what can stand in kind:key=value and in -vary KEY.PARAM, and cannot pass for a file.
-var plainName = regexp.MustCompile(`^\pL[\pL\d_-]*$`)
+var plainName = lazy.Regexp(`^\pL[\pL\d_-]*$`)
 
 var errName = errors.New("its Name must be a letter, followed by letters, digits, - or _")
 
 func checkKind(name string, params []spec.Param, taken []string) error {
 	switch {
-	case !plainName.MatchString(name):
+	case !plainName().MatchString(name):
 		return errName
 	case slices.Contains(taken, name):
 		return errors.New("that Name is taken: choose another")
@@ -85,7 +85,7 @@ func checkKind(name string, params []spec.Param, taken []string) error {
 
 func checkParam(param spec.Param, earlier []spec.Param) error {
 	switch {
-	case !plainName.MatchString(param.Name):
+	case !plainName().MatchString(param.Name):
 		return errName
 	case param.Name == "kind" || slices.Contains(paramNames(earlier), param.Name):
 		return errors.New("that Name is taken: choose another")

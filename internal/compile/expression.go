@@ -3,7 +3,6 @@ package compile
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -12,6 +11,7 @@ import (
 	"github.com/expr-lang/expr/ast"
 	"github.com/expr-lang/expr/parser"
 
+	"github.com/sotto/sotto/internal/lazy"
 	"github.com/sotto/sotto/internal/program"
 	"github.com/sotto/sotto/internal/tree"
 )
@@ -50,8 +50,8 @@ type token struct {
 const namePattern = `[\pL_][\pL\pM_0-9]*`
 
 var (
-	isName       = regexp.MustCompile(`^` + namePattern + `$`).MatchString
-	tokenPattern = regexp.MustCompile(`^(?:(` + namePattern + `)|((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)|(\*\*|[=!<>]=|[-+*/%^<>=(),]))`)
+	wholeName    = lazy.Regexp(`^` + namePattern + `$`)
+	tokenPattern = lazy.Regexp(`^(?:(` + namePattern + `)|((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)|(\*\*|[=!<>]=|[-+*/%^<>=(),]))`)
 )
 
 // foreignSigns holds what papers and other languages write, each with its fix.
@@ -95,7 +95,7 @@ func tokenize(line string) ([]token, error) {
 		if err := foreignSign(rest); err != nil {
 			return nil, err
 		}
-		match := tokenPattern.FindStringSubmatch(rest)
+		match := tokenPattern().FindStringSubmatch(rest)
 		if match == nil {
 			r, _ := utf8.DecodeRuneInString(rest)
 			return nil, fmt.Errorf("the language has no %q: use names, numbers, round brackets, comparisons and + - * / %% ^", r)

@@ -9,13 +9,13 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/sotto/sotto/internal/lazy"
 	"github.com/sotto/sotto/internal/program"
 	"github.com/sotto/sotto/internal/tree"
 	"github.com/sotto/sotto/mailbox"
@@ -97,7 +97,7 @@ func Read(path string, text []byte) (*File, error) {
 	return f, nil
 }
 
-var yamlLine = regexp.MustCompile(`line (\d+): `)
+var yamlLine = lazy.Regexp(`line (\d+): `)
 
 // parse keeps the file's lines, and returns its keys.
 func (f *File) parse(text []byte) (tree.Node, error) {
@@ -113,8 +113,8 @@ func (f *File) parse(text []byte) (tree.Node, error) {
 	}
 	root, err := tree.Parse([]byte(whole))
 	if err != nil {
-		line, text := 1, yamlLine.ReplaceAllString(err.Error(), "")
-		if match := yamlLine.FindStringSubmatch(err.Error()); match != nil {
+		line, text := 1, yamlLine().ReplaceAllString(err.Error(), "")
+		if match := yamlLine().FindStringSubmatch(err.Error()); match != nil {
 			line, _ = strconv.Atoi(match[1]) // all digits
 		}
 		if strings.Contains(text, "not valid YAML") {

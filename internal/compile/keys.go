@@ -129,7 +129,7 @@ func fits(value tree.Node, left *int) bool {
 func (f *File) readParams(params tree.Node, line int) error {
 	return f.eachEntry(params, line, "{rho: 1, noise: 0.5}", func(name string, value tree.Node, at int) error {
 		switch {
-		case !isName(name):
+		case !wholeName().MatchString(name):
 			return fmt.Errorf("%q cannot name a parameter: write name: value, where the name is a letter and then any letters, digits and _", tree.Brief(name))
 		case name == "x" || slices.Contains(reservedParams, name):
 			return fmt.Errorf("the name %s is taken: give the parameter another", name)

@@ -3,11 +3,11 @@ package datafile
 import (
 	"context"
 	"maps"
-	"regexp"
 	"slices"
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/sotto/sotto/internal/lazy"
 	"github.com/sotto/sotto/internal/textfile"
 )
 
@@ -100,7 +100,7 @@ func (r *reading) gatherNumbers(columns []column) {
 }
 
 // withUnit matches an amount of money or a percentage.
-var withUnit = regexp.MustCompile(`^-?(\p{Sc} ?-?\d[\d.,]*|\d[\d.,]*[ \x{a0}]?[%\p{Sc}])$`)
+var withUnit = lazy.Regexp(`^-?(\p{Sc} ?-?\d[\d.,]*|\d[\d.,]*[ \x{a0}]?[%\p{Sc}])$`)
 
 // checkText refuses a column with words that cannot be one of categories.
 func (c *column) checkText(rows int) error {
@@ -115,7 +115,7 @@ func (c *column) checkText(rows int) error {
 		return c.firstWord.errorf("column %s is text, such as %s, with %d different values in %d rows, so nothing can be learnt from it: skip it with -ignore %[1]s", c.described, word, values, rows)
 	case len(c.numbers) > 0:
 		warn("column %s mixes numbers with words such as %s, so each value is a category", c.described, word)
-	case withUnit.MatchString(c.words[0]):
+	case withUnit().MatchString(c.words[0]):
 		warn("column %s holds values such as %s, so each is a category: remove the unit to have them read as numbers", c.described, word)
 	}
 	if a, b, found := textfile.Lookalikes(c.words); found {

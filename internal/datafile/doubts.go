@@ -2,17 +2,17 @@ package datafile
 
 import (
 	"math"
-	"regexp"
 	"slices"
 
+	"github.com/sotto/sotto/internal/lazy"
 	"github.com/sotto/sotto/internal/textfile"
 )
 
 // This file warns of valid files whose reading is probably not what the user meant.
 
 var (
-	idName    = regexp.MustCompile(`^(.*[ _.-])?(id|idx|index)$|^(row|sample|record|case|patient|passenger|user|customer)[ _.-]?(id|no|number)$`)
-	labelName = regexp.MustCompile(`^(y|labels?|class|target|outcome)$`)
+	idName    = lazy.Regexp(`^(.*[ _.-])?(id|idx|index)$|^(row|sample|record|case|patient|passenger|user|customer)[ _.-]?(id|no|number)$`)
+	labelName = lazy.Regexp(`^(y|labels?|class|target|outcome)$`)
 )
 
 // numbering follows a column of numbers, to see whether it only tells the rows apart.
@@ -23,7 +23,7 @@ type numbering struct {
 }
 
 func newNumbering(name string) numbering {
-	if idName.MatchString(textfile.Fold(name)) {
+	if idName().MatchString(textfile.Fold(name)) {
 		return numbering{ids: map[float64]bool{}}
 	}
 	return numbering{}
@@ -81,7 +81,7 @@ func (s *sheet) warnOfOtherLabel(chosen selection) {
 	}
 	isLabel := func(j int) bool {
 		name := textfile.Fold(names[j])
-		return labelName.MatchString(name) && (name != "y" || j == 0 || textfile.Fold(names[j-1]) != "x") // a coordinate
+		return labelName().MatchString(name) && (name != "y" || j == 0 || textfile.Fold(names[j-1]) != "x") // a coordinate
 	}
 	if names == nil || isLabel(chosen.label) {
 		return

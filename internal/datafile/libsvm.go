@@ -5,16 +5,16 @@ import (
 	"context"
 	"errors"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/sotto/sotto/internal/lazy"
 	"github.com/sotto/sotto/internal/textfile"
 )
 
 // libsvmLine matches a label, then index:value, then another such or the end.
-var libsvmLine = regexp.MustCompile(`^\S+\s+(qid:\S+\s+)?-?\d+:[^\s:;,]*(\s*$|\s*#|\s+\S+:)`)
+var libsvmLine = lazy.Regexp(`^\S+\s+(qid:\S+\s+)?-?\d+:[^\s:;,]*(\s*$|\s*#|\s+\S+:)`)
 
 // isLIBSVM reports whether at least half of the first lines that hold more
 // than a label are in LIBSVM's form.
@@ -24,7 +24,7 @@ func isLIBSVM(file *textfile.File) bool {
 		if textfile.IsComment(line) || !strings.ContainsAny(line, " \t,;") {
 			continue
 		}
-		if libsvmLine.MatchString(line) {
+		if libsvmLine().MatchString(line) {
 			matches++
 		}
 		if lines++; lines == 20 {

@@ -2,11 +2,11 @@ package graphfile
 
 import (
 	"iter"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/sotto/sotto/internal/lazy"
 	"github.com/sotto/sotto/internal/textfile"
 )
 
@@ -15,10 +15,10 @@ const surveyRows = 100_000
 
 var (
 	// measureName matches the name of a column that holds no nodes.
-	measureName = regexp.MustCompile(`^(t|ts|(unix|date)?[ _.-]?time[ _.-]?(stamp|step|s|ms)?|date|day|year|round|step|epoch|weights?|cost|distance|duration)$`)
+	measureName = lazy.Regexp(`^(t|ts|(unix|date)?[ _.-]?time[ _.-]?(stamp|step|s|ms)?|date|day|year|round|step|epoch|weights?|cost|distance|duration)$`)
 	// indexName matches the name of a column that may number the links.
-	indexName  = regexp.MustCompile(`^(((edge|link|row)[ _.-]?)?(id|index|no|number)|edge|link|row|unnamed: 0|x|)$`)
-	dateOrTime = regexp.MustCompile(`^(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[/.]\d\d?[/.]\d{4}|\d\d?/\d\d?/\d\d|\d\d?:\d\d(:\d\d(\.\d+)?)?)($|[ T]\d)`)
+	indexName  = lazy.Regexp(`^(((edge|link|row)[ _.-]?)?(id|index|no|number)|edge|link|row|unnamed: 0|x|)$`)
+	dateOrTime = lazy.Regexp(`^(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[/.]\d\d?[/.]\d{4}|\d\d?/\d\d?/\d\d|\d\d?:\d\d(:\d\d(\.\d+)?)?)($|[ T]\d)`)
 )
 
 // findEnds settles which columns hold the ends of a link. It leaves the first
@@ -45,7 +45,7 @@ func (t *table) findEnds(l layout) (layout, error) {
 	}
 	if ends := unmeasured(names, body, min(width, maxColumns)); len(ends) > 1 && ends[1] > 1 {
 		l.source, l.target = ends[0], ends[1]
-		if l.source == 0 || !measureName.MatchString(textfile.Fold(cell(l.header, 0))) {
+		if l.source == 0 || !measureName().MatchString(textfile.Fold(cell(l.header, 0))) {
 			t.tellEnds(l, "they are the first that hold no times or weights", 0)
 		}
 		return l, nil
@@ -136,7 +136,7 @@ func unmeasured(names textfile.Row, rows []textfile.Row, width int) (columns []i
 	for j := range width {
 		name := textfile.Fold(cell(names, j))
 		isTarget := name == "t" && j > 0 // as in "s t"
-		if (isTarget || !measureName.MatchString(name)) && (j < 2 && shared || !holdsMeasures(rows, j)) {
+		if (isTarget || !measureName().MatchString(name)) && (j < 2 && shared || !holdsMeasures(rows, j)) {
 			columns = append(columns, j)
 		}
 	}
@@ -151,7 +151,7 @@ func holdsMeasures(rows []textfile.Row, j int) bool {
 		text := cell(row, j)
 		switch {
 		case !isWord(text):
-		case dateOrTime.MatchString(text), textfile.IsNumber(text) && strings.Count(text, ".")+strings.Count(text, ",") == 1:
+		case dateOrTime().MatchString(text), textfile.IsNumber(text) && strings.Count(text, ".")+strings.Count(text, ",") == 1:
 			found = true
 		case !textfile.IsMissing(text):
 			return false
@@ -229,7 +229,7 @@ func (t *table) weighFirstColumn(l layout, names textfile.Row) layout {
 	switch {
 	case numbered && quoted,
 		numbered && likeNodes && (better && (first.loops > 0 || lowerFirst) || 2*first.loops > first.rows),
-		likeNodes && better && names.Cells != nil && indexName.MatchString(textfile.Fold(names.Cells[0])) && rises(body):
+		likeNodes && better && names.Cells != nil && indexName().MatchString(textfile.Fold(names.Cells[0])) && rises(body):
 		t.tellEnds(moved, "the first seems to number the rows", 0)
 		return moved
 	case likeNodes && apart && first.rows >= fewest:

@@ -154,10 +154,10 @@ func (t *table) touching(one, other string) (count int) {
 
 // checkColumns looks for signs that the other columns hold nodes too.
 func (t *table) checkColumns(body []textfile.Row, l layout) {
-	if name := cell(l.header, l.source); l.header.Width() > 2 && !l.named && name != "" && indexName.MatchString(textfile.Fold(name)) {
+	if name := cell(l.header, l.source); l.header.Width() > 2 && !l.named && name != "" && indexName().MatchString(textfile.Fold(name)) {
 		t.tellEnds(l, "they come first, though "+textfile.Quote(name)+" may number the links", l.source+1)
 	}
-	if name := cell(l.header, l.source); l.header.Width() == 2 && measureName.MatchString(textfile.Fold(name)) {
+	if name := cell(l.header, l.source); l.header.Width() == 2 && measureName().MatchString(textfile.Fold(name)) {
 		t.doubtf(l.header.Line, "read the column %s as nodes, since a link needs two: if it holds none, add the missing column", textfile.Quote(name))
 	}
 	if t.delimiter != textfile.Blanks && l.header.Cells != nil {

@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/sotto/sotto/internal/lazy"
 	"github.com/sotto/sotto/internal/numpyfile"
 	"github.com/sotto/sotto/internal/textfile"
 )
@@ -19,24 +20,24 @@ const (
 // format is a kind of file.
 type format struct {
 	name     string
-	start    *regexp.Regexp // how its text starts
+	start    func() *regexp.Regexp // how its text starts
 	read     reader
 	isTable  bool // it may hold a table, in any layout
 	isMatrix bool // it may hold a matrix
 }
 
-var matrixMarket = format{name: "Matrix Market", start: regexp.MustCompile(`(?i)^\s*%+ ?MatrixMarket\s`), read: readMatrixMarket, isMatrix: true}
+var matrixMarket = format{name: "Matrix Market", start: lazy.Regexp(`(?i)^\s*%+ ?MatrixMarket\s`), read: readMatrixMarket, isMatrix: true}
 
 // formats lists the text formats that mark themselves. Any other text is a table.
 var formats = []format{
 	matrixMarket,
-	{name: "GraphML", start: regexp.MustCompile(`^\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|gexf)`), read: readGraphML},
-	{name: "DOT", start: regexp.MustCompile(`(?i)^` + gap + `*(strict` + gap + `+)?(di)?graph\b` + gap + `*(` + dotName + gap + `*)?\{`), read: readDOT},
-	{name: "GML", start: regexp.MustCompile(`(?i)^(` + gap + `|[a-z]\w*\s+("[^"]*"|[-+]?[\d.]+\s)|creator.*\n)*graph` + gap + `*\[`), read: readGML},
-	{name: "Pajek", start: regexp.MustCompile(`(?i)^` + gap + `*\*(vertices|network)\s`), read: unsupported("Pajek")},
-	{name: "DIMACS", start: regexp.MustCompile(`^(c\b.*\n|\s)*p\s+[a-z]+\s+\d+\s+\d+\s*\n`), read: unsupported("DIMACS")},
-	{name: "JSON", start: regexp.MustCompile(`^\s*\[\s*\[`), read: readJSONRows, isTable: true, isMatrix: true},
-	{name: "a graph in JSON", start: regexp.MustCompile(`^` + gap + `*(\{\s*"|\[\s*\{)`), read: readJSON},
+	{name: "GraphML", start: lazy.Regexp(`^\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|gexf)`), read: readGraphML},
+	{name: "DOT", start: lazy.Regexp(`(?i)^` + gap + `*(strict` + gap + `+)?(di)?graph\b` + gap + `*(` + dotName + gap + `*)?\{`), read: readDOT},
+	{name: "GML", start: lazy.Regexp(`(?i)^(` + gap + `|[a-z]\w*\s+("[^"]*"|[-+]?[\d.]+\s)|creator.*\n)*graph` + gap + `*\[`), read: readGML},
+	{name: "Pajek", start: lazy.Regexp(`(?i)^` + gap + `*\*(vertices|network)\s`), read: unsupported("Pajek")},
+	{name: "DIMACS", start: lazy.Regexp(`^(c\b.*\n|\s)*p\s+[a-z]+\s+\d+\s+\d+\s*\n`), read: unsupported("DIMACS")},
+	{name: "JSON", start: lazy.Regexp(`^\s*\[\s*\[`), read: readJSONRows, isTable: true, isMatrix: true},
+	{name: "a graph in JSON", start: lazy.Regexp(`^` + gap + `*(\{\s*"|\[\s*\{)`), read: readJSON},
 }
 
 // identify decodes a file if it is text, and tells its format.
@@ -55,7 +56,7 @@ func identify(path string, raw []byte) (*textfile.File, format, error) {
 func formatOf(file *textfile.File) format {
 	head := file.Text[:min(len(file.Text), 1<<16)]
 	for _, f := range formats {
-		if f.start.MatchString(head) {
+		if f.start().MatchString(head) {
 			return f
 		}
 	}

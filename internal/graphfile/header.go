@@ -1,10 +1,10 @@
 package graphfile
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/sotto/sotto/internal/lazy"
 	"github.com/sotto/sotto/internal/textfile"
 )
 
@@ -24,9 +24,9 @@ type layout struct {
 
 // The names that headers give to the two ends of a link.
 var (
-	sourceName = regexp.MustCompile(`^(source|src|from|origin|sender|start|tail|parent)[ _.-]?(node)?[ _.-]?(id|name)?$`)
-	targetName = regexp.MustCompile(`^(target|tgt|dst|dest|destination|to|receiver|recipient|end|head|child)[ _.-]?(node)?[ _.-]?(id|name)?$`)
-	firstEnd   = regexp.MustCompile(`^(\pL[\pL _.-]*1|\pL[\pL _.-]*[ _.-]a|nodea)$`)
+	sourceName = lazy.Regexp(`^(source|src|from|origin|sender|start|tail|parent)[ _.-]?(node)?[ _.-]?(id|name)?$`)
+	targetName = lazy.Regexp(`^(target|tgt|dst|dest|destination|to|receiver|recipient|end|head|child)[ _.-]?(node)?[ _.-]?(id|name)?$`)
+	firstEnd   = lazy.Regexp(`^(\pL[\pL _.-]*1|\pL[\pL _.-]*[ _.-]a|nodea)$`)
 )
 
 // findHeader returns the layout of the rows below the first few, with a header
@@ -36,7 +36,7 @@ func (t *table) findHeader(skip int) layout {
 	l := findLayout(rows)
 	first := rows[0]
 	// Over dates and names there are no numbers for a header to stand out against.
-	overDates := first.Width() > 2 && measureName.MatchString(textfile.Fold(first.Cells[0])) && (len(rows) == 1 || holdsMeasures(rows[1:], 0))
+	overDates := first.Width() > 2 && measureName().MatchString(textfile.Fold(first.Cells[0])) && (len(rows) == 1 || holdsMeasures(rows[1:], 0))
 	switch {
 	case t.headerIs(false):
 		l = plainLayout(rows)
@@ -88,8 +88,8 @@ func namedLayout(rows []textfile.Row, plain layout) (layout, bool) {
 		names[j] = textfile.Fold(name)
 	}
 	l := layout{
-		source: slices.IndexFunc(names, sourceName.MatchString),
-		target: slices.IndexFunc(names, targetName.MatchString),
+		source: slices.IndexFunc(names, sourceName().MatchString),
+		target: slices.IndexFunc(names, targetName().MatchString),
 		kind:   slices.Index(names, "type"),
 	}
 	// Further right, start and end are more likely to be times than nodes.
@@ -112,7 +112,7 @@ func areEndNames(first, second string, rows []textfile.Row) bool {
 	if pair := first + second; pair == "uv" || pair == "ij" {
 		return len(rows) > 1 && len(cell(rows[1], 1)) > 1 // unless the nodes are single letters too
 	}
-	if !firstEnd.MatchString(first) {
+	if !firstEnd().MatchString(first) {
 		return false
 	}
 	last := len(first) - 1

@@ -1,19 +1,19 @@
 package graphfile
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/sotto/sotto/internal/lazy"
 	"github.com/sotto/sotto/internal/textfile"
 )
 
 var (
 	// markedList matches a line that sets its node apart, as in "0: 1 2" or "a: [b, c]".
-	markedList = regexp.MustCompile(`^([^\s:,;]+) ?:(\s.*|\[.*|)$`)
+	markedList = lazy.Regexp(`^([^\s:,;]+) ?:(\s.*|\[.*|)$`)
 	// integerList matches integers with any mix of separators, as in "0	1,2,3" or "0:1,2".
-	integerList = regexp.MustCompile(`^\d+([\s,;:[\]]+\d+)*[\s,;:[\]]*$`)
+	integerList = lazy.Regexp(`^\d+([\s,;:[\]]+\d+)*[\s,;:[\]]*$`)
 )
 
 func splitList(text, separators string) []string {
@@ -23,11 +23,11 @@ func splitList(text, separators string) []string {
 // list returns a row's node and then its neighbours, and whether a colon parts them.
 func (t *table) list(row textfile.Row) (ids []string, marked bool) {
 	line := strings.Join(row.Cells, " ")
-	if m := markedList.FindStringSubmatch(line); m != nil {
+	if m := markedList().FindStringSubmatch(line); m != nil {
 		return slices.Concat(m[1:2], splitList(m[2], `{}'"`)), true
 	}
 	// Among three cells or more, a comma inside one is a decimal mark.
-	if (row.Filled() <= 2 || t.delimiter == ',') && integerList.MatchString(line) {
+	if (row.Filled() <= 2 || t.delimiter == ',') && integerList().MatchString(line) {
 		return splitList(line, ":"), false
 	}
 	for _, id := range row.Cells {

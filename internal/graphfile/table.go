@@ -2,10 +2,10 @@ package graphfile
 
 import (
 	"iter"
-	"regexp"
 	"slices"
 	"strconv"
 
+	"github.com/sotto/sotto/internal/lazy"
 	"github.com/sotto/sotto/internal/textfile"
 )
 
@@ -13,14 +13,14 @@ import (
 const sampleRows = 1000
 
 var (
-	konectKind = regexp.MustCompile(`^%\s*(sym|asym|bip)\b`)
-	konectSize = regexp.MustCompile(`^%\s*\d+\s+(\d+)\s+\d+$`)
+	konectKind = lazy.Regexp(`^%\s*(sym|asym|bip)\b`)
+	konectSize = lazy.Regexp(`^%\s*\d+\s+(\d+)\s+\d+$`)
 	// direction matches a statement of direction. If any group matches, it says "not directed".
-	direction    = regexp.MustCompile(`(?i)\b(un-?|non-?|not (?:a )?|bi-?)?directed\b(\s*[:=]?\s*(?:false|no|0|by)\b)?`)
-	claimedLinks = regexp.MustCompile(`(?i)\bNodes: *\d+\s+Edges: *(\d+)`)
-	claimedNodes = regexp.MustCompile(`(?i)(?:\b|_)(?:nodes|vertices) *[:=] *(\d+)|(?:^|[\s#%(])(\d+) (?:nodes|vertices)\b`)
+	direction    = lazy.Regexp(`(?i)\b(un-?|non-?|not (?:a )?|bi-?)?directed\b(\s*[:=]?\s*(?:false|no|0|by)\b)?`)
+	claimedLinks = lazy.Regexp(`(?i)\bNodes: *\d+\s+Edges: *(\d+)`)
+	claimedNodes = lazy.Regexp(`(?i)(?:\b|_)(?:nodes|vertices) *[:=] *(\d+)|(?:^|[\s#%(])(\d+) (?:nodes|vertices)\b`)
 	// withAttributes matches a link as NetworkX writes it: 1 2 {'weight': 3, 'kind': 'road'}.
-	withAttributes = regexp.MustCompile(`^[^\s,;]+ [^\s,;]+ \{`)
+	withAttributes = lazy.Regexp(`^[^\s,;]+ [^\s,;]+ \{`)
 )
 
 // preface is what the comments above a table say about it.
@@ -35,24 +35,24 @@ func readPreface(file *textfile.File) preface {
 	p, stated := preface{delimiter: file.Delimiter()}, false
 	for _, line := range file.Lines() {
 		if !textfile.IsComment(line) {
-			if withAttributes.MatchString(line) {
+			if withAttributes().MatchString(line) {
 				p.delimiter = textfile.Blanks
 			}
 			break
 		}
-		if m := konectKind.FindStringSubmatch(line); m != nil && !stated {
+		if m := konectKind().FindStringSubmatch(line); m != nil && !stated {
 			p.directed, p.bipartite, stated = m[1] == "asym", m[1] == "bip", true
 		}
-		if m := direction.FindStringSubmatch(line); m != nil && !stated {
+		if m := direction().FindStringSubmatch(line); m != nil && !stated {
 			p.directed, stated = m[1] == "" && m[2] == "", true
 		}
 		// Out of range, a count is the largest int.
-		if m := claimedLinks.FindStringSubmatch(line); m != nil {
+		if m := claimedLinks().FindStringSubmatch(line); m != nil {
 			p.links, _ = strconv.Atoi(m[1])
 		}
-		if m := claimedNodes.FindStringSubmatch(line); m != nil {
+		if m := claimedNodes().FindStringSubmatch(line); m != nil {
 			p.nodes, _ = strconv.Atoi(m[1] + m[2])
-		} else if m := konectSize.FindStringSubmatch(line); m != nil && stated {
+		} else if m := konectSize().FindStringSubmatch(line); m != nil && stated {
 			p.nodes, _ = strconv.Atoi(m[1])
 		}
 	}

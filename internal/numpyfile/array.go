@@ -8,12 +8,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"codeberg.org/sbinet/npyio/npy"
+
+	"github.com/sotto/sotto/internal/lazy"
 )
 
 const (
@@ -90,7 +91,7 @@ func (a *Array) Table(ctx context.Context) (string, error) {
 }
 
 // header matches all that is handed to npyio, which trusts what it is given.
-var header = regexp.MustCompile(`^\{'descr': '([<>|][a-zA-Z])(\d{0,6})[^']*', 'fortran_order': (?:True|False), 'shape': \([\d, ]*\), \} *\n$`)
+var header = lazy.Regexp(`^\{'descr': '([<>|][a-zA-Z])(\d{0,6})[^']*', 'fortran_order': (?:True|False), 'shape': \([\d, ]*\), \} *\n$`)
 
 // readArray reads a .npy file of this many bytes.
 func readArray(ctx context.Context, source io.Reader, size int64) (*Array, error) {
@@ -99,7 +100,7 @@ func readArray(ctx context.Context, source io.Reader, size int64) (*Array, error
 	if err != nil {
 		return nil, err
 	}
-	match := header.FindStringSubmatch(text)
+	match := header().FindStringSubmatch(text)
 	switch {
 	case strings.Contains(text, "'descr': ["):
 		return nil, errors.New("is an array of records: save a plain one, as numpy.lib.recfunctions.structured_to_unstructured gives")

@@ -10,6 +10,8 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 	"golang.org/x/text/width"
+
+	"github.com/sotto/sotto/internal/lazy"
 )
 
 // trim removes the white space and the invisible padding around text.
@@ -83,7 +85,7 @@ func Number(cell string, allowed Mark) (value float64, valid Mark) {
 	if strings.ContainsFunc(cell, func(r rune) bool { return r >= utf8.RuneSelf }) {
 		cell = typographic.Replace(width.Fold.String(cell))
 	}
-	if d := strings.IndexAny(cell, "dD"); d > 0 && fortran.MatchString(cell) {
+	if d := strings.IndexAny(cell, "dD"); d > 0 && fortran().MatchString(cell) {
 		cell = cell[:d] + "e" + cell[d+1:]
 	}
 	for _, mark := range []Mark{Comma, Point} {
@@ -98,7 +100,7 @@ func Number(cell string, allowed Mark) (value float64, valid Mark) {
 }
 
 // fortran matches a double as Fortran writes it. Without the point, 1D5 may be a name.
-var fortran = regexp.MustCompile(`^[-+]?\d*\.\d*[dD][-+]?\d+$`)
+var fortran = lazy.Regexp(`^[-+]?\d*\.\d*[dD][-+]?\d+$`)
 
 var typographic = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u2019", "'")
 
@@ -137,9 +139,9 @@ func shortDecimal(cell string) (value float64, valid Mark, ok bool) {
 }
 
 // grouped matches numbers whose thousands are set apart, under each mark.
-var grouped = map[Mark]*regexp.Regexp{
-	Point: regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((,\d{3})+|( \d{3})+|('\d{3})+)(\.\d*)?$`),
-	Comma: regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((\.\d{3})+|( \d{3})+|('\d{3})+)(,\d*)?$`),
+var grouped = map[Mark]func() *regexp.Regexp{
+	Point: lazy.Regexp(`^[-+]?[1-9]\d{0,2}((,\d{3})+|( \d{3})+|('\d{3})+)(\.\d*)?$`),
+	Comma: lazy.Regexp(`^[-+]?[1-9]\d{0,2}((\.\d{3})+|( \d{3})+|('\d{3})+)(,\d*)?$`),
 }
 
 func parseUnder(cell string, mark Mark) (float64, bool) {
@@ -151,7 +153,7 @@ func parseUnder(cell string, mark Mark) (float64, bool) {
 		return 0, false
 	}
 	if i := strings.IndexAny(cell, groups); i >= 0 {
-		if i > 4 || len(cell) < i+4 || !grouped[mark].MatchString(cell) {
+		if i > 4 || len(cell) < i+4 || !grouped[mark]().MatchString(cell) {
 			return 0, false
 		}
 		cell = strings.ReplaceAll(cell, cell[i:i+1], "")

@@ -2,7 +2,6 @@ package textfile
 
 import (
 	"bytes"
-	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -10,6 +9,8 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/sotto/sotto/internal/lazy"
 )
 
 // headSize is how many bytes decide what kind of file this is.
@@ -51,8 +52,8 @@ var wideEncodings = []struct {
 }
 
 var (
-	webPage   = regexp.MustCompile(`(?i)^\s*<(!doctype html|html)`)
-	codeFence = regexp.MustCompile("^(\\s*)```\\w*\n")
+	webPage   = lazy.Regexp(`(?i)^\s*<(!doctype html|html)`)
+	codeFence = lazy.Regexp("^(\\s*)```\\w*\n")
 )
 
 // Decode turns the bytes of the file at path into text. Line numbers stay as
@@ -76,7 +77,7 @@ func Decode(path string, raw []byte) (*File, error) {
 	switch {
 	case trim(f.Text) == "":
 		return nil, f.Errorf(0, "is empty")
-	case webPage.MatchString(f.Text[:min(len(f.Text), headSize)]):
+	case webPage().MatchString(f.Text[:min(len(f.Text), headSize)]):
 		return nil, f.Errorf(0, "is a web page (HTML): download the raw file")
 	}
 	return f, nil
@@ -132,7 +133,7 @@ func tidy(text string) string {
 	text = strings.ReplaceAll(text, "\r\n", "\n")
 	text = strings.ReplaceAll(text, "\r", "\n")
 	text = strings.TrimSuffix(text, "\x1a")
-	if fence := codeFence.FindStringSubmatch(text[:min(len(text), headSize)]); fence != nil {
+	if fence := codeFence().FindStringSubmatch(text[:min(len(text), headSize)]); fence != nil {
 		text = fence[1] + "\n" + strings.TrimSuffix(strings.TrimRight(text[len(fence[0]):], " \n"), "```")
 	}
 	return text
