@@ -32,20 +32,35 @@ func incompatible(release, current *apidiff.Module) (found []string) {
 //
 // Such a move breaks no program, but apidiff reports it, along with everything that
 // mentions the type, and then does not compare the type's fields and methods.
-// With the move undone, it compares them.
+// With the move undone, it compares them. It does not look inside an internal type
+// either, so one that the release already had under an alias is moved on both sides.
 func undoMoves(was, is *types.Package) {
 	for _, name := range was.Scope().Names() {
-		old, wasType := was.Scope().Lookup(name).(*types.TypeName)
-		alias, isType := is.Scope().Lookup(name).(*types.TypeName)
-		if !wasType || !isType || old.IsAlias() || !alias.IsAlias() {
-			continue
+		old, current := aliased(was, name), aliased(is, name)
+		if old != nil && isPublic(old.Obj().Pkg().Path()) {
+			continue // compared in its own package
 		}
-		moved, isNamed := types.Unalias(alias.Type()).(*types.Named)
-		if !isNamed {
-			continue
+		if old != nil {
+			*old.Obj() = *types.NewTypeName(old.Obj().Pos(), was, name, old)
 		}
-		if home := moved.Obj().Pkg(); home != nil && home != is && strings.HasPrefix(home.Path(), module+"/") {
-			*moved.Obj() = *types.NewTypeName(alias.Pos(), is, name, moved)
+		if current != nil {
+			*current.Obj() = *types.NewTypeName(current.Obj().Pos(), is, name, current)
 		}
 	}
+}
+
+// aliased returns the type, from another package of the module, that a name stands for, or nil.
+func aliased(pkg *types.Package, name string) *types.Named {
+	alias, isType := pkg.Scope().Lookup(name).(*types.TypeName)
+	if !isType || !alias.Exported() {
+		return nil
+	}
+	named, isNamed := types.Unalias(alias.Type()).(*types.Named)
+	if !isNamed {
+		return nil
+	}
+	if home := named.Obj().Pkg(); home == nil || home == pkg || !strings.HasPrefix(home.Path(), module+"/") {
+		return nil
+	}
+	return named
 }

@@ -54,11 +54,15 @@ func TestOnlyChangesThatCanBreakAProgramFail(t *testing.T) {
 		{"Text()", "String()", "Row.Text: removed"},
 	} {
 		edit := func(source string) string { return strings.Replace(source, c.from, c.to, 1) }
-		was := compile(t, "/sim", released, nil)
-		is := compile(t, "/sim", edit(front), compile(t, "/internal/measure", edit(inside), nil))
-		got := strings.Join(incompatible(&apidiff.Module{Path: module, Packages: []*types.Package{was}}, &apidiff.Module{Path: module, Packages: []*types.Package{is}}), "\n")
-		if (got == "") != (c.want == "") || !strings.Contains(got, c.want) {
-			t.Errorf("%q → %q: got %q, want %q", c.from, c.to, got, c.want)
+		for release, was := range map[string]*types.Package{
+			"before the move": compile(t, "/sim", released, nil),
+			"after the move":  compile(t, "/sim", front, compile(t, "/internal/measure", inside, nil)),
+		} {
+			is := compile(t, "/sim", edit(front), compile(t, "/internal/measure", edit(inside), nil))
+			got := strings.Join(incompatible(&apidiff.Module{Path: module, Packages: []*types.Package{was}}, &apidiff.Module{Path: module, Packages: []*types.Package{is}}), "\n")
+			if (got == "") != (c.want == "") || !strings.Contains(got, c.want) {
+				t.Errorf("%q → %q, released %s: got %q, want %q", c.from, c.to, release, got, c.want)
+			}
 		}
 	}
 }
