@@ -3,6 +3,7 @@ package adversary
 import (
 	"context"
 
+	"github.com/sotto/sotto/internal/opaque"
 	"github.com/sotto/sotto/spec"
 )
 
@@ -15,7 +16,7 @@ var replicaAttack = Attack{
 	},
 	Prepare: func(Public, spec.Values) (Access, error) { return Copies, nil },
 	Infer: func(ctx context.Context, v *View) (Guess, error) {
-		g, err := v.Replica.Guess(ctx, v.Victim)
+		g, err := opaque.Open(v.Replica).Guess(ctx, v.Victim)
 		return Guess{Gradients: Series{v.Dim, g.Gradients}, Points: Series{v.Dim, g.Points}, Unmet: g.Unmet}, err
 	},
 }

@@ -1,6 +1,7 @@
 package adversary
 
 import (
+	"github.com/sotto/sotto/internal/opaque"
 	"github.com/sotto/sotto/internal/replica"
 	"github.com/sotto/sotto/network"
 	"github.com/sotto/sotto/spec"
@@ -65,7 +66,7 @@ type View struct {
 	// Rows is how many of the victim's rows are not in Given, or 0 if it holds no data.
 	Rows int
 	// Replica, under [Copies], runs copies of the protocol. It is for Sotto's own use.
-	Replica *replica.Study
+	Replica *opaque.Box[replica.Study]
 }
 
 // Len returns the number of rounds in the view.

@@ -16,6 +16,7 @@ import (
 	"github.com/sotto/sotto/internal/compile"
 	"github.com/sotto/sotto/internal/input"
 	"github.com/sotto/sotto/internal/machine"
+	"github.com/sotto/sotto/internal/opaque"
 	"github.com/sotto/sotto/internal/program"
 	"github.com/sotto/sotto/internal/tree"
 	"github.com/sotto/sotto/mailbox"
@@ -47,7 +48,7 @@ func declare(f *compile.File, params spec.Values) (protocols.Protocol, error) {
 	}
 	p := protocols.Protocol{
 		Name: f.Name, Doc: f.Doc, Params: f.Params, Public: checked.Params, PrivateDraws: true,
-		Needs: needs(f, checked), Payload: payload(checked), Equations: checked,
+		Needs: needs(f, checked), Payload: payload(checked), Equations: opaque.Wrap(checked),
 	}
 	p.Defaults = defaults(f, p.Needs)
 	p.Resolve = func(params spec.Values, dim int) (protocols.Protocol, error) { return resolve(f, params, dim) }
@@ -67,7 +68,7 @@ func resolve(f *compile.File, params spec.Values, dim int) (protocols.Protocol, 
 	if err != nil {
 		return p, err
 	}
-	plan := machine.NewPlan(p.Equations, dim)
+	plan := machine.NewPlan(opaque.Open(p.Equations), dim)
 	p.Needs.Numbers, p.Needs.LinkNumbers = plan.Numbers, plan.LinkNumbers
 	p.Prepare = func(s *protocols.Setting) (func(protocols.Agent) actor.Machine, error) {
 		for _, warning := range f.Warnings() {

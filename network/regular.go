@@ -7,25 +7,20 @@ import (
 )
 
 // Torus lays the agents out in rows, and links those side by side, with both
-// pairs of edges joined. The sides are those of [TorusSides].
+// pairs of edges joined. The rectangle is the squarest that holds n, and every
+// agent has four neighbours only if both of its sides are at least 3.
 func Torus(n int) *Graph {
-	_, columns := TorusSides(n)
+	rows := max(1, int(math.Sqrt(float64(n))))
+	for n%rows != 0 {
+		rows--
+	}
+	columns := n / rows
 	links := make(linkList, 0, 2*n)
 	for i := range n {
 		links.add(i, i-i%columns+(i+1)%columns)
 		links.add(i, (i+columns)%n)
 	}
 	return fromLinks(n, links, false)
-}
-
-// TorusSides returns the squarest rectangle of n agents, the shorter side
-// first. Every agent has four neighbours only if that side is at least 3.
-func TorusSides(n int) (rows, columns int) {
-	rows = max(1, int(math.Sqrt(float64(n))))
-	for n%rows != 0 {
-		rows--
-	}
-	return rows, n / rows
 }
 
 // Hypercube links the agents whose numbers differ in one bit. It is a whole

@@ -25,9 +25,6 @@ const (
 	Row   Unit = "row"   // one row of an agent's data
 )
 
-// Vacuous is the ε above which there is no real guarantee.
-const Vacuous = 50
-
 // Mechanism releases gradients with differential privacy for an agent's whole
 // objective. Any two clipped gradients differ by at most twice the clip, which
 // is therefore the sensitivity.

@@ -14,6 +14,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/sotto/sotto/actor"
+	"github.com/sotto/sotto/internal/opaque"
 	"github.com/sotto/sotto/internal/program"
 	"github.com/sotto/sotto/internal/random"
 	"github.com/sotto/sotto/mailbox"
@@ -75,7 +76,7 @@ type Protocol struct {
 
 	// Equations is the checked form of a protocol that was read from a file, and
 	// otherwise nil. It is for Sotto's own use.
-	Equations *program.Program
+	Equations *opaque.Box[program.Program]
 
 	// New returns one agent's machine.
 	New func(Agent) actor.Machine

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sotto/sotto/internal/opaque"
 	"github.com/sotto/sotto/internal/program"
 	"github.com/sotto/sotto/internal/tree"
 	"github.com/sotto/sotto/privacy"
@@ -56,7 +57,7 @@ const OwnNoise = "own"
 
 // HasOwnNoise reports whether a protocol has noise that dp own could scale.
 func HasOwnNoise(p protocols.Protocol) bool {
-	return p.OwnNoise != nil || p.Equations != nil && p.Equations.Uses(program.Normal, program.Laplace)
+	return p.OwnNoise != nil || p.Equations != nil && opaque.Open(p.Equations).Uses(program.Normal, program.Laplace)
 }
 
 // misplacedBudget returns an error if a protocol is given an epsilon that belongs under dp.

@@ -13,8 +13,12 @@ import (
 var (
 	torus = graph("torus", "the squarest lattice of n agents, with its edges joined",
 		plain(network.Torus, func(float64) float64 { return 4 }).only("a product of two numbers of at least 3", func(n int) bool {
-			rows, _ := network.TorusSides(n)
-			return rows >= 3
+			for rows := 3; rows*rows <= n; rows++ {
+				if n%rows == 0 {
+					return true
+				}
+			}
+			return false
 		}))
 
 	hypercube = graph("hypercube", "agents whose numbers differ in one bit are linked; n is a power of 2",

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/sotto/sotto/internal/catalog"
+	"github.com/sotto/sotto/internal/opaque"
 	"github.com/sotto/sotto/internal/program"
 	"github.com/sotto/sotto/protocols"
 	"github.com/sotto/sotto/spec"
@@ -15,7 +16,7 @@ import (
 
 // Equations describes a protocol that has been resolved for these parameters.
 func Equations(protocol protocols.Protocol, params spec.Values) string {
-	p := protocol.Equations
+	p := opaque.Open(protocol.Equations)
 	var text strings.Builder
 	fmt.Fprintf(&text, "%s\n\n", strings.TrimSuffix(protocol.Name+": "+protocol.Doc, ": "))
 	for _, section := range []struct {
@@ -138,7 +139,7 @@ func counted(lines []string) (once []string) {
 }
 
 func needs(protocol protocols.Protocol) (lines []string) {
-	n, p := protocol.Needs, protocol.Equations
+	n, p := protocol.Needs, opaque.Open(protocol.Equations)
 	calls := func(code program.Code) string {
 		return strings.TrimSuffix(fmt.Sprintf("%d a round, and %d at the start", p.Round.Count(code), p.Start.Count(code)), ", and 0 at the start")
 	}

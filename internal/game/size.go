@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/sotto/sotto/internal/catalog"
+	"github.com/sotto/sotto/internal/opaque"
 	"github.com/sotto/sotto/internal/setup"
 	"github.com/sotto/sotto/problem"
 	"github.com/sotto/sotto/protocols"
@@ -84,7 +85,7 @@ func workOfARound(run *setup.Run) (work float64) {
 	for _, e := range run.Exchanges() {
 		work += agents*(1+float64(e.Width)/8) + float64(e.Network.Graph().Arcs()*(1+e.Width))/100
 	}
-	if p := run.Protocol.Equations; p != nil {
+	if p := opaque.Open(run.Protocol.Equations); p != nil {
 		work += agents * float64(len(p.Round.Ops)) / 40
 	}
 	if needs.Undirected { // values or draws for each link

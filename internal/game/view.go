@@ -13,6 +13,7 @@ import (
 
 	"github.com/sotto/sotto/internal/kernel"
 	"github.com/sotto/sotto/internal/machine"
+	"github.com/sotto/sotto/internal/opaque"
 	"github.com/sotto/sotto/internal/setup"
 	"github.com/sotto/sotto/mailbox"
 	"github.com/sotto/sotto/privacy"
@@ -119,7 +120,7 @@ func (a *arena) observe(ctx context.Context, d draw, seen []float64, endOfRound 
 		return nil, err
 	}
 	var secrets *machine.Secrets
-	if p := t.run.Protocol.Equations; p != nil && len(a.position.Members) > 0 {
+	if p := opaque.Open(t.run.Protocol.Equations); p != nil && len(a.position.Members) > 0 {
 		secrets = machine.NewSecrets(p, t.run.Setting.Network, t.run.NoiseSeed())
 	}
 	for exchange := 0; t.Next(); exchange++ {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/sotto/sotto/internal/catalog"
+	"github.com/sotto/sotto/internal/opaque"
 	"github.com/sotto/sotto/internal/program"
 	"github.com/sotto/sotto/internal/replica"
 	"github.com/sotto/sotto/internal/setup"
@@ -149,7 +150,7 @@ func fieldsOf(p protocols.Protocol, net *network.Network, dim int) []replica.Exc
 
 // calls returns how many gradients and local solves an agent takes in a round, and at the start.
 func calls(p protocols.Protocol) (each, first int) {
-	switch e := p.Equations; {
+	switch e := opaque.Open(p.Equations); {
 	case p.Needs.Oracle == protocols.Nothing:
 		return 0, 0
 	case e != nil:
@@ -168,7 +169,7 @@ func work(p protocols.Protocol, scene *replica.Scene) (sum float64) {
 	if p.Equations == nil {
 		return sum
 	}
-	for _, op := range p.Equations.Round.Ops {
+	for _, op := range opaque.Open(p.Equations).Round.Ops {
 		count := agents
 		if op.Shape.Is(program.PerLink) {
 			count = arcs

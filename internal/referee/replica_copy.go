@@ -11,6 +11,7 @@ import (
 	"github.com/sotto/sotto/actor"
 	"github.com/sotto/sotto/internal/catalog"
 	"github.com/sotto/sotto/internal/machine"
+	"github.com/sotto/sotto/internal/opaque"
 	"github.com/sotto/sotto/internal/replica"
 	"github.com/sotto/sotto/internal/tree"
 	"github.com/sotto/sotto/mailbox"
@@ -136,7 +137,7 @@ func (c *copier) copy(seed uint64, dim, rounds int, scripts []replica.Script) (_
 		machines[i] = newMachine(protocols.Agent{Setting: &settings[i], ID: i, Init: script.Start, Objective: script, Proximal: script, Ledger: &ledgers[i]})
 	}
 	if protocol.Equations != nil {
-		differences := machine.NewCopy(protocol.Equations, func(i, j int) bool { return c.member[i] || c.member[j] }, c.linkSeed)
+		differences := machine.NewCopy(opaque.Open(protocol.Equations), func(i, j int) bool { return c.member[i] || c.member[j] }, c.linkSeed)
 		for _, m := range machines {
 			differences.Adopt(m)
 		}

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sotto/sotto/adversary"
+	"github.com/sotto/sotto/internal/opaque"
 	"github.com/sotto/sotto/internal/wiretap"
 	"github.com/sotto/sotto/metrics"
 )
@@ -60,7 +61,7 @@ func (w *Watch) score(ctx context.Context, rounds, workers int) ([]metrics.Victi
 	for _, v := range views {
 		known := w.known[v.Victim]
 		v.Params, v.Settings, v.Given, v.Mask, v.Rows = w.attack.Values, known.Settings, known.Given, known.Mask, known.Rows
-		v.Replica = study
+		v.Replica = opaque.Wrap(study)
 	}
 	guesses, err := wiretap.Infer(ctx, w.attack.Is, views, workers)
 	if err != nil {

@@ -11,7 +11,6 @@ import (
 	"github.com/sotto/sotto/internal/report"
 	"github.com/sotto/sotto/internal/verdict"
 	"github.com/sotto/sotto/metrics"
-	"github.com/sotto/sotto/privacy"
 	"github.com/sotto/sotto/sim"
 )
 
@@ -88,7 +87,7 @@ func orZero(value *float64) float64 { return *cmp.Or(value, new(0.0)) }
 var epsilonSteps = []struct {
 	above float64
 	tone  report.Tone
-}{{privacy.Vacuous, report.Highest}, {10, report.High}, {3, report.Middle}, {1, report.Low}, {-1, report.Lowest}}
+}{{verdict.Vacuous, report.Highest}, {10, report.High}, {3, report.Middle}, {1, report.Low}, {-1, report.Lowest}}
 
 // gradeEpsilons grades each honest agent by its upper bound, the only one that is a
 // guarantee. Each grade is named by the values in it.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sotto/sotto/internal/catalog"
 	"github.com/sotto/sotto/internal/report"
+	"github.com/sotto/sotto/internal/verdict"
 	"github.com/sotto/sotto/metrics"
 	"github.com/sotto/sotto/privacy"
 	"github.com/sotto/sotto/sim"
@@ -108,7 +109,7 @@ func guarantee(r *sim.Result) string {
 	case p.Noise > 0:
 		text += fmt.Sprintf(" (%s noise of size %s)", p.Mechanism, report.Number(p.Noise))
 	}
-	if epsilon > privacy.Vacuous {
+	if epsilon > verdict.Vacuous {
 		text += ", which is no real guarantee"
 	}
 	switch {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sotto/sotto/internal/catalog"
 	"github.com/sotto/sotto/internal/certificate"
+	"github.com/sotto/sotto/internal/opaque"
 	"github.com/sotto/sotto/privacy"
 	"github.com/sotto/sotto/protocols"
 )
@@ -22,7 +23,7 @@ const faintNoise = 0.01
 // certified returns the guarantee of equations with noise of their own. Under dp
 // own it sets the factor on that noise, and having no finite ε is an error.
 func (r *Run) certified(ctx context.Context, adversary *catalog.Position, cache *certificate.Cache) (g Guarantee, err error) {
-	if r.Protocol.Equations.ClaimsNoEpsilon && adversary == nil && r.Own == nil {
+	if opaque.Open(r.Protocol.Equations).ClaimsNoEpsilon && adversary == nil && r.Own == nil {
 		return g, nil // nobody asked
 	}
 	c, why := r.certify(ctx, r.Setting, adversary, cache)
@@ -71,7 +72,7 @@ func (r *Run) certify(ctx context.Context, s *protocols.Setting, adversary *cata
 		return nil, errors.New("an assumption of the protocol is broken")
 	}
 	run := certificate.Run{
-		Program: r.Protocol.Equations, Setting: s, Step: r.Step, Kappa: r.Kappa, Sigma: r.Sigma, StartSize: r.start.size(),
+		Program: opaque.Open(r.Protocol.Equations), Setting: s, Step: r.Step, Kappa: r.Kappa, Sigma: r.Sigma, StartSize: r.start.size(),
 		Averages: r.Protocol.Needs.Oracle == protocols.Nothing, Masked: r.maskScale > 0 || r.Scenario.Batch > 0, Every: r.Every,
 	}
 	if adversary != nil {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sotto/sotto/internal/catalog"
 	"github.com/sotto/sotto/internal/certificate"
+	"github.com/sotto/sotto/internal/opaque"
 	"github.com/sotto/sotto/privacy"
 )
 
@@ -45,7 +46,7 @@ func (r *Run) Guarantee(ctx context.Context, adversary *catalog.Position, forged
 		g.Summary.Unit = privacy.Row
 	}
 	switch {
-	case r.Mechanism == nil && certificate.Applies(r.Protocol.Equations):
+	case r.Mechanism == nil && certificate.Applies(opaque.Open(r.Protocol.Equations)):
 		g, err = r.certified(ctx, adversary, cache)
 	case r.Mechanism == nil && !s.Accounted:
 	case r.Scenario.Tolerance > 0:

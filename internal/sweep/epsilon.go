@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"github.com/sotto/sotto/internal/report"
+	"github.com/sotto/sotto/internal/verdict"
 	"github.com/sotto/sotto/metrics"
 	"github.com/sotto/sotto/privacy"
 )
@@ -29,7 +30,7 @@ func (w worstEpsilon) qualify(shown string, mean float64) string {
 	if worst := report.Number(w.epsilon); worst != report.Number(mean) {
 		shown += ", at worst " + worst
 	}
-	if w.epsilon > privacy.Vacuous {
+	if w.epsilon > verdict.Vacuous {
 		shown += ", no real guarantee"
 	}
 	return shown

@@ -11,8 +11,10 @@ import (
 
 	"github.com/sotto/sotto/internal/report"
 	"github.com/sotto/sotto/metrics"
-	"github.com/sotto/sotto/privacy"
 )
+
+// Vacuous is the ε above which there is no real guarantee.
+const Vacuous = 50
 
 // Outcome is a verdict in a word or two.
 type Outcome string
@@ -235,7 +237,7 @@ func (j judge) notBroken() Verdict {
 // Epsilon puts a privacy loss in words, with its unit, which is "row" or "agent".
 func Epsilon(epsilon float64, unit string) string {
 	text := report.Number(epsilon) + " per " + unit
-	if epsilon > privacy.Vacuous {
+	if epsilon > Vacuous {
 		text += ", no real guarantee"
 	}
 	return text
