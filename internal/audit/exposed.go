@@ -52,7 +52,7 @@ func whoIsExposed(rows []Row) (sentences []string) {
 		case len(agents) > 0:
 			finding = fmt.Sprintf("%d of the %d agents attacked, namely %s", len(agents), attacked, spans(agents))
 		case shown.Leaks():
-			finding = "no agent that far, but something leaks, as the table shows"
+			finding = fmt.Sprintf("none of the %d agents attacked, but something less leaks, as the table shows", attacked)
 		case shown == verdict.NotBroken:
 			finding = fmt.Sprintf("none of the %d agents attacked", attacked)
 		}

@@ -22,7 +22,7 @@ func TestTheAuditSaysWhoIsExposed(t *testing.T) {
 			"Exposed to curious:agents=1: 1 of the 3 agents attacked, namely 0.",
 		}},
 		{sim.Scenario{Protocol: "dgd", N: 4, Rounds: 20, DP: "gaussian"}, []string{"Exposed to eavesdropper: none of the 4 agents attacked."}},
-		{sim.Scenario{Protocol: "dgd", N: 4, Rounds: 20, Mask: "zero-sum:scale=100"}, []string{"Exposed to eavesdropper: no agent that far, but something leaks"}},
+		{sim.Scenario{Protocol: "dgd", N: 4, Rounds: 20, Mask: "zero-sum:scale=100"}, []string{"Exposed to eavesdropper: none of the 4 agents attacked, but something less leaks"}},
 		{sim.Scenario{Protocol: "dgd", N: 4, Rounds: 20, Mask: "zero-sum:scale=100", Problem: "logistic:rows=1,dim=30"}, []string{"Exposed to eavesdropper: 4 of the 4"}},
 		{sim.Scenario{Protocol: "dgd", N: 4, Rounds: 20, Adversary: "eavesdropper:share=0"}, []string{"Exposed to eavesdropper:share=0: not tested."}},
 	} {
