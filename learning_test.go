@@ -24,12 +24,12 @@ func patients() string {
 	return text
 }
 
-func TestThePythonInTheDocsReproducesThePredictions(t *testing.T) {
+func TestThePythonExampleReproducesThePredictions(t *testing.T) {
 	if _, err := exec.LookPath("python3"); err != nil && os.Getenv("CI") == "" {
 		t.Skip("there is no python3")
 	}
 	dir := t.TempDir()
-	write(t, filepath.Join(dir, "predict.py"), []byte(blocks(t, "docs/learning.md", "python")[0]))
+	write(t, filepath.Join(dir, "predict.py"), read(t, "examples/predict.py"))
 	write(t, filepath.Join(dir, "patients.csv"), []byte(patients()))
 	for k, flags := range []string{
 		"-problem softmax -scale standard", "-problem mlp:hidden=6 -label ward -scale standard",
