@@ -122,7 +122,7 @@ func TestTheCommandsInTheDocsGiveWhatTheREADMEShows(t *testing.T) {
 	printed := output(t, dir, "sotto", strings.Fields(strings.TrimPrefix(blocks(t, page, "sh")[1], "go run . "))...)
 	for line := range strings.Lines(blocks(t, page, "text")[0]) {
 		cells := regexp.MustCompile(`  +`).ReplaceAllString(regexp.QuoteMeta(strings.TrimSpace(line)), `  (.*  )?`)
-		if !regexp.MustCompile(`(?m)  ` + cells + `$`).MatchString(printed) && cells != "" {
+		if !regexp.MustCompile(`(?m)  `+cells+`$`).MatchString(printed) && cells != "" {
 			t.Errorf("no line has the cells %q in:\n%s", line, printed)
 		}
 	}
