@@ -122,7 +122,7 @@ func TestALargeGraphIsDrawnAroundTheAdversary(t *testing.T) {
 	m := exposure.Run{Graph: pathOf(t, 20_000), Members: []int{9000}, Upper: make([]float64, 20_000)}.Map(nil, 0)
 	f := results.ExposureSection(m, nil).Figures[0]
 	if labels := f.Network.Labels; len(labels) != report.MostNodes || !slices.Contains(labels, "8500") || !slices.Contains(labels, "9500") ||
-		!strings.Contains(f.Caption, "Only 1,200 of the 20,000 agents") || f.Network.Groups[1].Name != "0 (19,999 agents)" {
+		!strings.Contains(f.Caption, "Only 1,200 of the 20,000 agents") || f.Network.Groups[1].Name != "ε 0 (19,999 agents)" {
 		t.Errorf("got %d nodes and %q, under %q", len(labels), f.Network.Groups[1].Name, f.Caption)
 	}
 }
