@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -45,17 +46,26 @@ type bounds struct {
 	Truth          [][]float64       // that agent's gradients
 }
 
+var (
+	slowCases  = regexp.MustCompile(`^(verdicts/|inputs/defaults)`)
+	largeCases = regexp.MustCompile(`^(learning|replica)/`)
+)
+
 func TestConformance(t *testing.T) {
 	paths, err := filepath.Glob("testdata/conformance/*/*.json")
 	if err != nil || len(paths) == 0 {
 		t.Fatal("no cases", err)
 	}
 	for _, path := range paths {
-		t.Run(filepath.Base(filepath.Dir(path))+"/"+filepath.Base(path), func(t *testing.T) {
+		name := filepath.Base(filepath.Dir(path)) + "/" + filepath.Base(path)
+		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			c := decode[reference](t, read(t, path))
-			if slow := c.Seconds > 60 || strings.Contains(path, "verdicts"); slow && os.Getenv("SOTTO_LONG") == "" {
-				t.Skip("set SOTTO_LONG=1 to run the slow cases")
+			if c.Seconds > 60 || slowCases.MatchString(name) {
+				testenv.Long(t)
+			}
+			if slowCases.MatchString(name) || largeCases.MatchString(name) {
+				testenv.SkipUnderRace(t)
 			}
 			out := c.run(t)
 			for key, want := range c.Expect {

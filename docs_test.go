@@ -85,14 +85,15 @@ func wine() string {
 }
 
 // Every sotto command in the README and the docs runs as written. That takes
-// some minutes, so the slow pages wait for SOTTO_LONG.
+// some minutes, so all pages but the tutorial wait for SOTTO_LONG.
 func TestTheCommandsInTheDocs(t *testing.T) {
+	testenv.SkipUnderRace(t)
 	for _, page := range pages(t) {
 		t.Run(filepath.Base(page), func(t *testing.T) {
-			script, path := scriptOf(t, page), filepath.Join(t.TempDir(), "commands.txtar")
-			if regexp.MustCompile(`reproduce|audit|-data|1000000|privacy-gap`).MatchString(script) && filepath.Base(page) != "tutorial.md" && os.Getenv("SOTTO_LONG") == "" {
-				t.Skip("set SOTTO_LONG=1 to run the slow commands")
+			if filepath.Base(page) != "tutorial.md" {
+				testenv.Long(t)
 			}
+			script, path := scriptOf(t, page), filepath.Join(t.TempDir(), "commands.txtar")
 			files := map[string]string{}
 			for name, source := range realFiles {
 				if strings.Contains(script, " "+name) || strings.Contains(script, "="+name) {
@@ -112,6 +113,7 @@ func TestTheCommandsInTheDocs(t *testing.T) {
 
 // The README opens with a protocol, its audit, some columns of what that prints, and one of its figures.
 func TestTheCommandsInTheDocsGiveWhatTheREADMEShows(t *testing.T) {
+	testenv.SkipUnderRace(t)
 	t.Parallel()
 	const page, protocol, picture = "README.md", "examples/pairwise.yaml", "docs/epsilon.svg"
 	if blocks(t, page, "yaml")[0] != string(read(t, protocol)) {

@@ -38,7 +38,7 @@ func drawStorm(t *rapid.T) (protocols.Protocol, string) {
 }
 
 func TestRunsWeatherFaultsAndRecover(t *testing.T) {
-	testenv.Property(t, func(t *rapid.T) {
+	testenv.CostlyProperty(t, func(t *rapid.T) {
 		defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
 		p, keys := drawStorm(t)
 		if p.Name == "push-diging" {

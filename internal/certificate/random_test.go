@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"regexp"
 	"slices"
 	"strings"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/sotto/sotto/internal/certificate/certtest"
 	"github.com/sotto/sotto/internal/program"
+	"github.com/sotto/sotto/internal/testenv"
 	"github.com/sotto/sotto/network"
 )
 
@@ -43,7 +43,7 @@ func (c sample) run(t *testing.T) (run Run, name string) {
 }
 
 func seeds(quick, long int) int {
-	if os.Getenv("SOTTO_LONG") != "" {
+	if testenv.IsLong() {
 		return long
 	}
 	return quick

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -15,6 +14,7 @@ import (
 	"github.com/sotto/sotto/internal/certificate/certtest"
 	"github.com/sotto/sotto/internal/random"
 	"github.com/sotto/sotto/internal/setup"
+	"github.com/sotto/sotto/internal/testenv"
 	"github.com/sotto/sotto/metrics"
 	"github.com/sotto/sotto/privacy"
 	"github.com/sotto/sotto/problem"
@@ -93,9 +93,7 @@ func TestALongRunIsLearnedRoundByRound(t *testing.T) {
 }
 
 func TestTenThousandTrialsComeNearATightClaim(t *testing.T) {
-	if os.Getenv("SOTTO_LONG") == "" {
-		t.Skip("it takes half a minute: set SOTTO_LONG=1")
-	}
+	testenv.Long(t)
 	for _, keys := range []string{
 		"protocol=decor dp=own:epsilon=4", "protocol=decor dp=own:epsilon=4 adversary=curious", "protocol=gradient-tracking dp=gaussian:epsilon=4",
 	} {
@@ -127,7 +125,7 @@ func TestACertificateTooSmallByHalfIsRefuted(t *testing.T) {
 // since both rates must err together. The seeds are fixed, so none does here.
 func TestTheGameNeverRefutesTheCertificateOfARandomProtocol(t *testing.T) {
 	wanted, felt := 25, 0
-	if os.Getenv("SOTTO_LONG") != "" {
+	if testenv.IsLong() {
 		wanted = 300
 	}
 	for seed, played := uint64(0), 0; played < wanted; seed++ {

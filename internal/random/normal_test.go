@@ -2,7 +2,6 @@ package random_test
 
 import (
 	"math"
-	"os"
 	"slices"
 	"testing"
 
@@ -10,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/sotto/sotto/internal/random"
+	"github.com/sotto/sotto/internal/testenv"
 )
 
 // fitsNormal tests counts in bins of a width, whose middle edge is 0 and whose outermost
@@ -52,9 +52,7 @@ func checkNormal(t *testing.T, draws int, reach float64) {
 func TestBulkNoiseIsNormal(t *testing.T) { checkNormal(t, 20_000_000, 4.5) }
 
 func TestBulkNoiseIsNormalFarIntoItsTails(t *testing.T) {
-	if os.Getenv("SOTTO_LONG") == "" {
-		t.Skip("set SOTTO_LONG to run it")
-	}
+	testenv.Long(t)
 	checkNormal(t, 2_000_000_000, 5.5)
 }
 

@@ -167,9 +167,7 @@ func TestCancellingEndsAJob(t *testing.T) {
 
 // TestEveryPaperInFull also keeps the manual's tallies true.
 func TestEveryPaperInFull(t *testing.T) {
-	if os.Getenv("SOTTO_LONG") == "" {
-		t.Skip("it takes minutes: set SOTTO_LONG=1")
-	}
+	testenv.Long(t)
 	manual, err := os.ReadFile("../../docs/papers.md")
 	if err != nil {
 		t.Fatal(err)

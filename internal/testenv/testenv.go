@@ -33,8 +33,10 @@ func Program(t testing.TB, name string) string {
 
 func missing(t testing.TB, fix string) {
 	t.Helper()
-	if os.Getenv("CI") != "" {
+	if inCI() {
 		t.Fatal(fix)
 	}
 	t.Skip(fix)
 }
+
+func inCI() bool { return os.Getenv("CI") != "" }
