@@ -11,6 +11,7 @@ import (
 
 	"github.com/sotto/sotto/internal/dashboard"
 	"github.com/sotto/sotto/internal/input"
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/internal/outdir"
 	"github.com/sotto/sotto/internal/results"
 	"github.com/sotto/sotto/internal/tree"
@@ -130,7 +131,11 @@ func (r *runner) prepare(ctx context.Context, args []string) (*sim.Plan, error) 
 	if r.live && r.options.Rate == 0 {
 		r.options.Stretch = liveFor
 	}
-	return interruptible(ctx, func() (*sim.Plan, error) { return sim.Prepare(ctx, scenario, r.options) })
+	plan, err := interruptible(ctx, func() (*sim.Plan, error) { return sim.Prepare(ctx, scenario, r.options) })
+	if err == nil && r.dir != "" {
+		err = input.Bad(memory.Claim(ctx, results.Need(plan.SoFar())))
+	}
+	return plan, err
 }
 
 // startServer returns nil if there is to be no server, or the default port is busy.

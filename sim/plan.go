@@ -55,6 +55,9 @@ func Prepare(ctx context.Context, s Scenario, options Options) (*Plan, error) {
 	if err == nil {
 		p.threat, p.guarantee, err = place(ctx, p.run, options, &files.certificates)
 	}
+	if err == nil {
+		err = p.threat.ClaimMemory(ctx, options.Lanes, options.Tape != nil)
+	}
 	if err != nil {
 		return nil, blame(ctx, err)
 	}

@@ -20,6 +20,7 @@ import (
 	"github.com/sotto/sotto/adversary"
 	"github.com/sotto/sotto/internal/catalog"
 	"github.com/sotto/sotto/internal/game"
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/internal/tree"
 	"github.com/sotto/sotto/internal/verdict"
 	"github.com/sotto/sotto/protocols"
@@ -124,9 +125,9 @@ func (s *subject) plan(ctx context.Context, audit Options) error {
 		if !audit.Lenient && slices.Contains(plan.Attacks(), replica) {
 			s.planCurious(start)
 		}
-		s.planForging(ctx, scenario, start.Protocol, options)
+		err = s.planForging(ctx, scenario, start.Protocol, options)
 	}
-	return ctx.Err()
+	return cmp.Or(ctx.Err(), err)
 }
 
 const (
@@ -152,20 +153,24 @@ func (s *subject) planCurious(start *sim.Result) {
 }
 
 // planForging adds the attacks that a malicious agent can make.
-func (s *subject) planForging(ctx context.Context, scenario sim.Scenario, protocol string, options sim.Options) {
+func (s *subject) planForging(ctx context.Context, scenario sim.Scenario, protocol string, options sim.Options) error {
 	forging := slices.DeleteFunc(slices.Concat(adversary.All(), options.Attacks), func(a adversary.Attack) bool {
 		return a.Forge == nil || a.Against != nil && !slices.Contains(a.Against, protocol)
 	})
 	if len(forging) == 0 {
-		return
+		return nil
 	}
 	scenario.Adversary = "malicious"
 	plan, err := sim.Prepare(ctx, scenario, options)
+	if errors.Is(err, memory.ErrShort) { // any other error says that the scenario has no place for one
+		return err
+	}
 	for _, a := range forging {
 		if err == nil && slices.Contains(plan.Attacks(), a.Name) {
 			s.attempts = append(s.attempts, &attempt{adversary: scenario.Adversary, attack: a.Name})
 		}
 	}
+	return nil
 }
 
 // variants puts the naive attack first, and adds the ways to a row where there are data.

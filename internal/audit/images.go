@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/internal/report"
 	"github.com/sotto/sotto/internal/results"
 	"github.com/sotto/sotto/internal/verdict"
@@ -43,7 +44,7 @@ func (r *reading) run(ctx context.Context, scenario sim.Scenario, options sim.Op
 	scenario.DP = r.dp
 	result, err := sim.Run(ctx, scenario, options)
 	switch {
-	case errors.Is(err, sim.ErrInput): // as under a protocol that takes no dp
+	case errors.Is(err, sim.ErrInput) && !errors.Is(err, memory.ErrShort): // as under a protocol that takes no dp
 		return nil
 	case err != nil && !errors.Is(err, sim.ErrDiverged):
 		return err

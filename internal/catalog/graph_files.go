@@ -10,7 +10,10 @@ import (
 	"strings"
 
 	"github.com/sotto/sotto/internal/graphfile"
+	"github.com/sotto/sotto/internal/input"
 	"github.com/sotto/sotto/internal/memo"
+	"github.com/sotto/sotto/internal/memory"
+	"github.com/sotto/sotto/internal/textfile"
 	"github.com/sotto/sotto/internal/tree"
 	"github.com/sotto/sotto/network"
 	"github.com/sotto/sotto/spec"
@@ -81,6 +84,10 @@ func loadGraphFile(ctx context.Context, v spec.Values, _ int, files *memo.Map[*g
 	if err != nil {
 		return Loaded{}, err
 	}
+	const node, link = 40, 32 // bytes, with those of finding the largest component
+	if err := textfile.Claim(ctx, node*float64(file.Nodes)+link*float64(len(file.Links))); err != nil {
+		return Loaded{}, input.About(path, err)
+	}
 	g, err := network.NewGraph(file.Nodes, file.Links, file.Directed)
 	if err != nil {
 		return Loaded{}, err
@@ -98,7 +105,7 @@ func loadGraphFile(ctx context.Context, v spec.Values, _ int, files *memo.Map[*g
 	}}, nil
 }
 
-func loadFrames(_ context.Context, v spec.Values, n int, _ *memo.Map[*graphfile.Graph]) (Loaded, error) {
+func loadFrames(ctx context.Context, v spec.Values, n int, _ *memo.Map[*graphfile.Graph]) (Loaded, error) {
 	lists, err := spec.Decode[[][][2]int32](v, "frames")
 	if err != nil {
 		return Loaded{}, err
@@ -113,6 +120,10 @@ func loadFrames(_ context.Context, v spec.Values, n int, _ *memo.Map[*graphfile.
 	n = cmp.Or(n, highest+1)
 	if size := float64(n) * float64(len(lists)); size > MaxArcs || n > MaxAgents {
 		return Loaded{}, fmt.Errorf("%d frames of %d agents are past the limit of %d agents, or of %d over all frames: use fewer", len(lists), n, MaxAgents, MaxArcs)
+	}
+	const agent = 4 // bytes, in each frame
+	if err := memory.Claim(ctx, memory.Need{Bytes: agent * float64(n) * float64(len(lists)), What: "the list of frames", Fix: "use fewer frames or agents"}); err != nil {
+		return Loaded{}, err
 	}
 	frames := make([]*network.Graph, len(lists))
 	for k, links := range lists {

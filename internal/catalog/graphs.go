@@ -22,6 +22,8 @@ type Topology struct {
 	// Arcs fills in the defaults that depend on n, and returns about how many
 	// arcs there will be.
 	Arcs func(v spec.Values, n float64) float64
+	// Scratch is the bytes for each arc that Generate takes besides a list of links.
+	Scratch float64
 	// Check, unless nil, refuses an n that the graph cannot have.
 	Check func(v spec.Values, n int) error
 	// Generate returns the frames, which the rounds take in turn.

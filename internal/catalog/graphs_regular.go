@@ -25,8 +25,9 @@ var (
 		plain(network.Hypercube, math.Log2).only("a power of 2", func(n int) bool { return n&(n-1) == 0 }))
 
 	regular = graph("regular", "random links, as many at every agent", Topology{
-		Arcs:  func(v spec.Values, n float64) float64 { return n * min(v.Number("degree"), n) },
-		Check: func(v spec.Values, n int) error { return checkRegular(n, v.Int("degree")) },
+		Arcs:    func(v spec.Values, n float64) float64 { return n * min(v.Number("degree"), n) },
+		Scratch: 24,
+		Check:   func(v spec.Values, n int) error { return checkRegular(n, v.Int("degree")) },
 		Generate: func(v spec.Values, n int, r *rand.Rand) []*network.Graph {
 			return fixed(network.Regular(n, v.Int("degree"), r))
 		},

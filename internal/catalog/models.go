@@ -22,8 +22,11 @@ const syntheticRows = 20
 
 var rowsParam = spec.Param{Name: "rows", Type: spec.Integer, Range: spec.AtLeast(1), Doc: fmt.Sprintf("per agent: how many to generate (%d if absent), or the most to use of the data", syntheticRows)}
 
+// GeneratedRows returns how many rows each agent gets in a scenario that gives no data.
+func GeneratedRows(v spec.Values) float64 { return cmp.Or(v.Number("rows"), syntheticRows) }
+
 func syntheticNumbers(v spec.Values, n, columns float64) float64 {
-	return 6 * n * cmp.Or(v.Number("rows"), syntheticRows) * (columns + 2)
+	return 5 * n * GeneratedRows(v) * (columns + 1.5)
 }
 
 func model(loss problem.Loss, c float64, formula string) Choice[Family] {

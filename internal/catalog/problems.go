@@ -60,7 +60,8 @@ var Problems = []Choice[Family]{
 		array("phase", "of the three targets; drawn if absent"),
 		rateParam),
 	kind("sparse-signal", "online: recover a moving sparse signal from noise (Dai et al., 5.2)", Family{
-		Dim: 2, Numbers: perAgentNumbers(3), Build: buildSparseSignal,
+		Dim: 2, Build: buildSparseSignal,
+		Numbers: func(_ spec.Values, n, dim float64) float64 { return 4*n + 16*dim },
 	},
 		dimParam(MaxDim, "that of init if absent, else 2"),
 		spec.Param{Name: "rho", Default: "0.1", Range: spec.AtLeast(0), Doc: "each agent's weight on ‖x‖₁"},

@@ -1,9 +1,11 @@
 package certificate
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/internal/program"
 )
 
@@ -23,9 +25,10 @@ const (
 // budget is what a pass remembers of its spending.
 type budget struct {
 	ctx     context.Context
-	costly  int   // the work from which old inputs get the quicker bound
-	checked int   // the work at which the context was last asked
-	values  int   // that a round computes
+	costly  int // the work from which old inputs get the quicker bound
+	checked int // the work at which the context was last asked
+	values  int // that a round computes
+	growth  memory.Growth
 	spent   []int // the work at each forecast
 }
 
@@ -64,12 +67,20 @@ func (p *pass) afford() error {
 	case float64(round)*workOfAValue*float64(p.Rounds) > mostWork && p.Network.Fixed():
 		return p.overWork()
 	}
-	return nil
+	return p.claimMemory(0)
+}
+
+// claimMemory fails if the process has no room for a round of so many terms. That is an
+// error of the run, unlike passing the budget, since an ε must not depend on the machine.
+func (p *pass) claimMemory(terms int) error {
+	const column, bound, value, term = 400, 32, 64, 40 // bytes
+	columns := max(len(p.inputs), p.Agents)
+	return p.growth.Reach(p.ctx, column*float64(columns)+bound*float64(len(p.upper))+value*float64(p.values)+term*float64(terms))
 }
 
 // check is cheap enough to call after every form.
 func (p *pass) check() error {
-	const often = 1 << 20
+	const often = 1 << 17
 	switch work := p.view.Work; {
 	case work > mostWork:
 		return p.overWork()
@@ -77,7 +88,7 @@ func (p *pass) check() error {
 		return p.overMemory()
 	case work > p.checked+often:
 		p.checked = work
-		return p.ctx.Err()
+		return cmp.Or(p.ctx.Err(), p.claimMemory(p.view.Terms))
 	}
 	return nil
 }

@@ -4,9 +4,11 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"sync"
 
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/internal/program"
 	"github.com/sotto/sotto/scheduler"
 )
@@ -40,6 +42,8 @@ func (c *Cache) Certify(ctx context.Context, run Run, delta float64) (*Certifica
 	}
 	if o.certificate, o.err = Certify(ctx, run, delta); ctx.Err() != nil {
 		return nil, ctx.Err()
+	} else if errors.Is(o.err, memory.ErrShort) {
+		return nil, o.err
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()

@@ -13,6 +13,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/internal/program"
 	"github.com/sotto/sotto/problem"
 	"github.com/sotto/sotto/protocols"
@@ -48,7 +49,7 @@ func Applies(p *program.Program) bool { return p != nil && p.Uses(program.Normal
 
 // Certify bounds what the run leaks, with the noise as the equations give it. The
 // setting's factor on the noise counts only in asking whether rounding loses it.
-// Unless the context ended, its error is one sentence on why there is no bound.
+// Unless the context ended or memory is short, its error is one sentence on why there is no bound.
 func Certify(ctx context.Context, run Run, delta float64) (*Certificate, error) {
 	c := blank(run)
 	if c.delta = delta; !slices.Contains(c.member, false) {
@@ -62,17 +63,22 @@ func Certify(ctx context.Context, run Run, delta float64) (*Certificate, error) 
 	for _, noise := range []program.Code{program.Normal, program.Laplace} {
 		for _, tapped := range views {
 			if run.Program.Uses(noise) && ctx.Err() == nil {
-				passes = append(passes, answer(ctx, &run, c, question{noise: noise, tapped: tapped}))
+				p := answer(ctx, &run, c, question{noise: noise, tapped: tapped})
+				if errors.Is(p.failure, memory.ErrShort) {
+					return nil, p.failure
+				}
+				passes = append(passes, p)
 			}
 		}
 	}
 	if err := cmp.Or(ctx.Err(), c.combine(passes)); err != nil {
 		return nil, err
 	}
+	var err error
 	if own := passes[0]; !run.Masked && !run.Program.Uses(program.Laplace, program.Prox) && !own.nonlinear {
-		c.lowerMu = lowerBound(ctx, &run, c, own)
+		c.lowerMu, err = lowerBound(ctx, &run, c, own)
 	}
-	return c, ctx.Err()
+	return c, cmp.Or(ctx.Err(), err)
 }
 
 // blank returns a certificate with no bounds yet.
@@ -122,18 +128,21 @@ func (r *Run) seesEveryLink() bool {
 
 // lowerBound returns the μ of linear objectives, or nil if the equations are not
 // linear. A pass that cannot go on still bounds all later rounds from below.
-func lowerBound(ctx context.Context, run *Run, c *Certificate, own result) []float64 {
+func lowerBound(ctx context.Context, run *Run, c *Certificate, own result) ([]float64, error) {
 	if own.failure == nil && own.unbounded == nil && !own.enlarged {
-		return own.lower
+		return own.lower, nil
 	}
 	p := answer(ctx, run, c, question{noise: program.Normal, tapped: run.Tapped, linear: true})
+	if errors.Is(p.failure, memory.ErrShort) {
+		return nil, p.failure
+	}
 	if p.nonlinear || len(p.lower) <= run.Agents {
-		return nil
+		return nil, nil
 	}
 	for len(p.lower) < c.marks.count()*run.Agents {
 		p.lower = append(p.lower, p.lower[len(p.lower)-run.Agents])
 	}
-	return p.lower
+	return p.lower, nil
 }
 
 // marks is the rounds after which bounds are kept: 0, every so many, and the last.

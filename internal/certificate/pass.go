@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sotto/sotto/internal/certificate/forms"
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/internal/program"
 	"github.com/sotto/sotto/internal/random"
 	"github.com/sotto/sotto/scheduler"
@@ -87,7 +88,8 @@ const (
 )
 
 func newPass(ctx context.Context, run *Run, c *Certificate, q question) *pass {
-	return &pass{Run: run, question: q, budget: budget{ctx: ctx, costly: costlyWork}, member: c.member, marks: c.marks}
+	growth := memory.Growth{What: "the certificate", Fix: "use fewer agents, links or rounds"}
+	return &pass{Run: run, question: q, budget: budget{ctx: ctx, costly: costlyWork, growth: growth}, member: c.member, marks: c.marks}
 }
 
 // answer makes one pass.

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/internal/textfile"
 	"github.com/sotto/sotto/problem"
 )
@@ -101,6 +102,9 @@ type reading struct {
 	warnedOfIndex bool // of a test row's that the training rows lack
 	// all stands for the files together, in messages about the whole table.
 	all *textfile.File
+
+	growth *memory.Growth
+	words  int // the distinct ones in text columns
 }
 
 // layout is how the training files were read.
@@ -169,7 +173,7 @@ func (r *reading) read(ctx context.Context, sources []source) (_ *Table, err err
 		}
 		paths = append(paths, s.Path)
 	}
-	r.all, r.Rows.Start = &textfile.File{Path: strings.Join(paths, ", ")}, []int{0}
+	r.all, r.Rows.Start, r.growth = &textfile.File{Path: strings.Join(paths, ", ")}, []int{0}, textfile.NewGrowth()
 	switch r.first.format {
 	case delimited:
 		err = r.readDelimited(ctx, sources)
@@ -196,7 +200,10 @@ func (r *reading) read(ctx context.Context, sources []source) (_ *Table, err err
 
 // keepRow decides whether a row is kept, and counts it if not. For a row that
 // is, the caller adds the features and then calls endRow.
-func (r *reading) keepRow(label string, complete bool, at place) (bool, error) {
+func (r *reading) keepRow(ctx context.Context, label string, complete bool, at place) (bool, error) {
+	if err := r.growth.Reach(ctx, r.bytesToCome()); err != nil {
+		return false, at.errorf("%w", err)
+	}
 	if !r.labels.wanted(label) {
 		r.Excluded++
 		return false, nil
@@ -211,6 +218,14 @@ func (r *reading) keepRow(label string, complete bool, at place) (bool, error) {
 	value, err := r.labels.add(label, at)
 	r.Rows.Labels, r.Origins = append(r.Rows.Labels, value), append(r.Origins, Origin{at.file.Path, at.line})
 	return err == nil, err
+}
+
+// bytesToCome returns what the rows so far will take on top of what they hold, as their
+// lists and maps grow, and text columns become features.
+func (r *reading) bytesToCome() float64 {
+	const entry, row, word = 45, 100, 250
+	words := r.words + len(r.labels.bySpelling)
+	return entry*float64(len(r.Rows.Value)) + row*float64(len(r.Rows.Labels)) + word*float64(words)
 }
 
 // reserve makes room for so many more features that are not zero.

@@ -14,7 +14,7 @@ import (
 func (r *reading) readDelimited(ctx context.Context, sources []source) error {
 	sheets, err := r.openSheets(ctx, sources)
 	if err == nil && !r.testing {
-		err = r.chooseColumns(sheets)
+		err = r.chooseColumns(ctx, sheets)
 	}
 	if err != nil {
 		return err
@@ -37,13 +37,18 @@ func (r *reading) readDelimited(ctx context.Context, sources []source) error {
 	return r.expand(ctx, r.columns)
 }
 
-func (r *reading) chooseColumns(sheets []*sheet) (err error) {
+func (r *reading) chooseColumns(ctx context.Context, sheets []*sheet) (err error) {
 	r.lead = sheets[max(0, slices.IndexFunc(sheets, func(s *sheet) bool { return s.names != nil }))]
 	opts := r.opts
 	opts.Ignore = ignoredInLead(opts.Ignore, r.lead, sheets)
 	if r.chosen, err = r.lead.choose(opts); err != nil {
 		return err
 	}
+	const columnBytes = 500
+	if err := textfile.Claim(ctx, columnBytes*float64(len(r.chosen.features))); err != nil {
+		return r.lead.Errorf(0, "%w", err)
+	}
+	r.columns = make([]column, 0, len(r.chosen.features))
 	for _, j := range r.chosen.features {
 		r.columns = append(r.columns, column{name: r.lead.name(j), described: r.lead.describe(j), numbering: newNumbering(r.lead.name(j))})
 	}
@@ -118,7 +123,7 @@ func (p *pass) run(ctx context.Context, leadHeader textfile.Row) error {
 	for i := 0; rows.Next(); i++ {
 		if i < s.preamble || rows.Repeats(header) {
 			p.Skipped++
-		} else if err := p.addRow(s.respace(rows.Row)); err != nil {
+		} else if err := p.addRow(ctx, s.respace(rows.Row)); err != nil {
 			return err
 		}
 	}
@@ -127,7 +132,7 @@ func (p *pass) run(ctx context.Context, leadHeader textfile.Row) error {
 	return rows.Err()
 }
 
-func (p *pass) addRow(row textfile.Row) error {
+func (p *pass) addRow(ctx context.Context, row textfile.Row) error {
 	at := place{p.sheet.File, row.Line}
 	if width := p.sheet.width; len(row.Cells) < width || row.Width() > width {
 		return at.errorf("has %s, but the table has %d columns: write ? for a missing value, put quotes around a cell that holds the delimiter, or start the line with # to skip it", textfile.Count(len(row.Cells), "cell"), width)
@@ -145,7 +150,7 @@ func (p *pass) addRow(row textfile.Row) error {
 			}
 		}
 	}
-	if keep, err := p.keepRow(label, complete, at); !keep {
+	if keep, err := p.keepRow(ctx, label, complete, at); !keep {
 		return err
 	}
 	if p.owner != noColumn {
@@ -164,7 +169,9 @@ func (p *pass) addRow(row textfile.Row) error {
 				return err
 			}
 		case !isNumber:
+			known := len(p.columns[c].words)
 			p.addFeature(^c, p.columns[c].addWord(cell, at))
+			p.words += len(p.columns[c].words) - known
 		default:
 			p.addFeature(c, value)
 			p.columns[c].numbering.add(value, len(p.Rows.Labels)+p.Dropped+p.Excluded)

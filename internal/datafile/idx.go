@@ -133,6 +133,10 @@ func (r *reading) addImages(ctx context.Context, images, labels array) error {
 			room += min(images.dim, len(item)-bytes.Count(item, []byte{0}))
 		}
 	}
+	const entryBytes = 12
+	if err := textfile.Claim(ctx, entryBytes*float64(len(r.Rows.Value)+room)); err != nil {
+		return images.Errorf(0, "%w", err)
+	}
 	r.reserve(room)
 	for i := range images.count {
 		if err := ctx.Err(); err != nil {
@@ -142,7 +146,7 @@ func (r *reading) addImages(ctx context.Context, images, labels array) error {
 		if err != nil {
 			return err
 		}
-		keep, err := r.keepRow(labels.label(i), complete, place{file: labels.File})
+		keep, err := r.keepRow(ctx, labels.label(i), complete, place{file: labels.File})
 		if err != nil {
 			return err
 		}

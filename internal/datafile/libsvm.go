@@ -65,7 +65,7 @@ func (r *reading) readLIBSVM(ctx context.Context, sources []source) error {
 			} else if highest+1-base > maxDim {
 				return at.errorf("the indices pass the limit of %d features: renumber them", maxDim)
 			}
-			if err := r.addEntries(label, entries, at); err != nil {
+			if err := r.addEntries(ctx, label, entries, at); err != nil {
 				return err
 			}
 		}
@@ -117,9 +117,9 @@ func (r *reading) withinTraining(entries []entry, at place) []entry {
 	})
 }
 
-func (r *reading) addEntries(label string, entries []entry, at place) error {
+func (r *reading) addEntries(ctx context.Context, label string, entries []entry, at place) error {
 	complete := !slices.ContainsFunc(entries, func(e entry) bool { return math.IsNaN(e.value) })
-	keep, err := r.keepRow(label, complete, at)
+	keep, err := r.keepRow(ctx, label, complete, at)
 	if keep {
 		for _, e := range entries {
 			r.addFeature(e.index, e.value)

@@ -160,7 +160,7 @@ func (r *reading) addArrays(ctx context.Context, x, y *numpyfile.Array) error {
 				return x.Errorf("row %d holds an infinite value: correct it", i+1)
 			}
 		}
-		keep, err := r.keepRow(y.Cell(i), !slices.ContainsFunc(row, math.IsNaN), place{file: &textfile.File{Path: y.Where}})
+		keep, err := r.keepRow(ctx, y.Cell(i), !slices.ContainsFunc(row, math.IsNaN), place{file: &textfile.File{Path: y.Where}})
 		if err != nil {
 			return err
 		}

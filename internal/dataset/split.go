@@ -9,6 +9,7 @@ import (
 	"github.com/sotto/sotto/internal/datafile"
 	"github.com/sotto/sotto/internal/dataset/scaling"
 	"github.com/sotto/sotto/internal/input"
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/internal/partition"
 	"github.com/sotto/sotto/problem"
 )
@@ -66,6 +67,9 @@ func (s *Source) Split(ctx context.Context, plan Plan) (*Split, error) {
 
 func (s *Source) split(ctx context.Context, plan Plan) (*Split, error) {
 	t := s.table
+	if err := memory.Claim(ctx, memory.Need{Bytes: splitBytes(t, plan), What: "preparing the data", Fix: "use fewer rows"}); err != nil {
+		return nil, err
+	}
 	d := &Split{
 		Train: t.Rows, Test: t.Rows, origins: t.Origins, Owner: t.Owner, Columns: t.Columns, Categories: t.Categories, Picture: s.picture(),
 		Summary: Summary{Rows: len(t.Rows.Labels), Dropped: t.Dropped, Excluded: t.Excluded, Skipped: t.Skipped, Classes: t.Classes, Owners: t.Owners},
@@ -94,6 +98,19 @@ func (s *Source) split(ctx context.Context, plan Plan) (*Split, error) {
 	}
 	d.Summary.Columns = d.Train.Dim
 	return d, nil
+}
+
+// splitBytes is what a split adds to a table: a scaled copy of its rows, and before that one to hold some out.
+func splitBytes(t *datafile.Table, plan Plan) float64 {
+	const entry, row, column = 12, 48, 40
+	bytes := entry*float64(len(t.Rows.Value)) + row*float64(len(t.Rows.Labels))
+	if plan.Holdout > 0 {
+		bytes *= 2
+	}
+	if t.Test != nil {
+		bytes += splitBytes(t.Test, Plan{})
+	}
+	return bytes + column*float64(t.Rows.Dim)
 }
 
 func (d *Split) holdOut(share float64, seed uint64) error {

@@ -16,6 +16,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/sotto/sotto/internal/kernel"
+	"github.com/sotto/sotto/internal/memory"
 )
 
 // statistic holds a weight for each number of the view.
@@ -62,8 +63,20 @@ func planLesson(starts []int, trials int) lesson {
 	return lesson{}
 }
 
+// bytes is what the lesson holds for a view of so many numbers: its runs, and a window's covariance with two factors.
+func (l lesson) bytes(size int) float64 {
+	widest := 0
+	for _, w := range l.windows {
+		widest = max(widest, w.to-w.since)
+	}
+	return 8 * float64(l.runs*size+3*widest*widest)
+}
+
 // learn chooses the test, and returns it with the gap between the worlds in deviations of its statistic.
 func (a *arena) learn(ctx context.Context, l lesson, trials int) (t test, mu float64, err error) {
+	if err := memory.Claim(ctx, memory.Need{Bytes: l.bytes(a.layout.size()), What: "the game", Fix: "use fewer rounds or agents"}); err != nil {
+		return t, 0, err
+	}
 	if l.whole {
 		l.windows[0].shift, err = a.shift(ctx)
 	} else {

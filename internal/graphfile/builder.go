@@ -11,15 +11,17 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/internal/textfile"
 )
 
 // builder gathers the nodes and links of a file, whatever its format.
 type builder struct {
 	*textfile.File
-	ctx   context.Context
-	opts  Options
-	doubt string // the first warning that the file could be read in another way
+	ctx    context.Context
+	opts   Options
+	growth *memory.Growth
+	doubt  string // the first warning that the file could be read in another way
 
 	names []string
 	index map[string]int32
@@ -97,7 +99,7 @@ func (b *builder) lookUp(id string, line int) (int32, error) {
 	if b.undeclared != nil {
 		b.undeclared[node] = true
 	}
-	return node, b.ctx.Err()
+	return node, b.grown(line)
 }
 
 func (b *builder) lineOf(id string) int { return b.lines[b.index[id]] }
@@ -134,7 +136,35 @@ func (b *builder) link(from, to int32, directed bool, line int) error {
 	} else {
 		b.edges = append(b.edges, [2]int32{from, to})
 	}
+	return b.grown(line)
+}
+
+// What a node, a link and a weight take in bytes, on top of what they hold once read: their
+// lists and maps grow, and are then sorted into new ones.
+const (
+	nodeBytes   = 150
+	linkBytes   = 32
+	weightBytes = 56
+)
+
+// grown follows each node, link and weight. It fails if memory is short, or the context has ended.
+func (b *builder) grown(line int) error {
+	bytes := nodeBytes*float64(len(b.names)) + linkBytes*float64(len(b.arcs)+len(b.edges))
+	if b.weights != nil {
+		bytes += weightBytes * float64(len(b.weights.entries))
+	}
+	if err := b.growth.Reach(b.ctx, bytes); err != nil {
+		return b.Errorf(line, "%w", err)
+	}
 	return b.ctx.Err()
+}
+
+// claim fails if there is no memory for so many more bytes.
+func (b *builder) claim(bytes float64) error {
+	if err := textfile.Claim(b.ctx, bytes); err != nil {
+		return b.Errorf(0, "%w", err)
+	}
+	return nil
 }
 
 // reserve checks that so many more links would be within the limit.

@@ -98,7 +98,7 @@ type reader func(*builder) error
 func newBuilder(ctx context.Context, file *textfile.File, opts Options) *builder {
 	own := *file
 	own.Warnings = slices.Clone(file.Warnings)
-	return &builder{File: &own, ctx: ctx, opts: opts, index: map[string]int32{}}
+	return &builder{File: &own, ctx: ctx, opts: opts, index: map[string]int32{}, growth: textfile.NewGrowth()}
 }
 
 func parse(ctx context.Context, file *textfile.File, read reader, opts Options) (*Graph, error) {

@@ -64,7 +64,9 @@ func (t *table) nameGrid(g grid, rows []string) error {
 		t.names = g.columns
 	}
 	if t.names == nil {
-		t.numberNodes(g.size, 0)
+		if err := t.numberNodes(g.size, 0); err != nil {
+			return err
+		}
 	} else if t.weights != nil {
 		t.weights.Labelled = true
 	}

@@ -57,6 +57,10 @@ func nodeID(raw json.RawMessage) string {
 
 // parseJSON checks the text, in which Python may have written NaN or Infinity.
 func (b *builder) parseJSON() (json.RawMessage, error) {
+	const copies, valueBytes = 6, 120 // each level of the document is copied, and each value gets a slice and a name
+	if err := b.claim(copies*float64(len(b.Text)) + valueBytes*float64(strings.Count(b.Text, ","))); err != nil {
+		return nil, err
+	}
 	text := []byte(b.Text)
 	if !json.Valid(text) {
 		text = []byte(strings.NewReplacer(": NaN", ": null", ": Infinity", ": null", ": -Infinity", ": null").Replace(b.Text))

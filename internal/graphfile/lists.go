@@ -95,6 +95,9 @@ func (t *table) surveyLists(skip int) (s listSigns, ok bool) {
 	index := map[string]int32{}
 	s.shortest, s.marked = maxNodes, true
 	for row := range t.survey(skip) {
+		if t.short = t.growth.Reach(t.ctx, nodeBytes*float64(len(roles))+2*linkBytes*float64(len(arcs))); t.short != nil {
+			return s, false
+		}
 		ids, marked := t.list(row)
 		s.rows, s.marked, s.shortest, s.longest = s.rows+1, s.marked && marked, min(s.shortest, len(ids)), max(s.longest, len(ids))
 		if s.rows == sampleRows && (s.marked || s.longest < 3) {

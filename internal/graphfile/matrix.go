@@ -53,11 +53,16 @@ func entryValue(text string) (float64, bool) {
 }
 
 // numberNodes names the nodes of a matrix by their rows.
-func (b *builder) numberNodes(size, first int) {
+func (b *builder) numberNodes(size, first int) error {
+	const nameBytes = 32
+	if err := b.claim(nameBytes * float64(size)); err != nil {
+		return err
+	}
 	b.names = make([]string, size)
 	for i := range b.names {
 		b.names[i] = strconv.Itoa(first + i)
 	}
+	return nil
 }
 
 // settleMatrix gives a direction to the arcs of a matrix whose format states none.

@@ -53,8 +53,7 @@ func readMatrixMarket(b *builder) error {
 	if m.zeros > 0 && !m.dense {
 		b.Warnf(0, "left out %s whose value is 0", textfile.Count(m.zeros, "link"))
 	}
-	b.numberNodes(int(m.size), 1)
-	return nil
+	return b.numberNodes(int(m.size), 1)
 }
 
 func (m *market) readBanner() error {

@@ -74,9 +74,8 @@ func (b *builder) readDense(a *numpyfile.Array) error {
 			return err
 		}
 	}
-	b.numberNodes(size, 0)
 	b.settleMatrix()
-	return nil
+	return b.numberNodes(size, 0)
 }
 
 // arrayEntry takes value k of an array as the entry (i, j).
@@ -169,11 +168,11 @@ func readSparse(b *builder, file *numpyfile.File) error {
 	default:
 		return b.Errorf(0, "is a sparse matrix in the format %s: convert it with tocsr()", textfile.Quote(kind))
 	}
-	if s.err == nil {
-		b.numberNodes(size, 0)
-		b.settleMatrix()
+	if s.err != nil {
+		return s.err
 	}
-	return s.err
+	b.settleMatrix()
+	return b.numberNodes(size, 0)
 }
 
 func (s *sparse) readCompressed(values *numpyfile.Array, size int, byColumn bool) {

@@ -66,6 +66,7 @@ type table struct {
 	sample     []textfile.Row // the first rows
 	mayBeLists bool           // it is read as an edge list, but would do as an adjacency list
 	respaced   bool           // a space has been read as the delimiter
+	short      error          // memory ran short in a survey of the rows, so their layout is not known
 }
 
 func readTable(b *builder) error {
@@ -91,6 +92,8 @@ func readTable(b *builder) error {
 		return t.Errorf(0, "looks like a matrix, but has %d columns and another number of rows, while that of a graph is square: complete it, or if each line is a link, use %s", g.size, t.with("layout=edges"))
 	case t.holdsLists():
 		return t.readLists()
+	case t.short != nil:
+		return t.Errorf(0, "%w", t.short)
 	}
 	return t.readEdges()
 }

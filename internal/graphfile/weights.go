@@ -102,8 +102,11 @@ func (b *builder) weigh(row, column int32, value float64, line int) error {
 	if b.symmetric && row != column {
 		b.weights.entries = append(b.weights.entries, entry{column, row, value})
 	}
-	return b.ctx.Err()
+	return b.grown(line)
 }
+
+// Entries returns how many weights are not 0, at most.
+func (w *Weights) Entries() int { return len(w.entries) }
 
 // notePlaces counts the decimal places of an entry, with any zeros that end it.
 // A longer tail than a person would write is a float printed in full.

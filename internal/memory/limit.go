@@ -36,7 +36,7 @@ var processLimit = sync.OnceValue(func() Limit {
 // limits lists those that apply. There is at least one.
 func limits() []Limit {
 	const (
-		program = 24 * MiB // the pages of the executable
+		program = 40 * MiB // the pages of the executable, and the drawing of a report
 		kernel  = 0.01     // of the memory in use, for its page tables
 		system  = 0.05     // of the machine, for the operating system
 	)

@@ -68,6 +68,14 @@ func Claim(ctx context.Context, need Need) error {
 	return check(need, processLimit())
 }
 
+// MakeRoom collects the garbage if bytes that were claimed would not fit beside it.
+// Left to itself, the collector starts only once a large block has been taken.
+func MakeRoom(bytes float64) {
+	if bytes >= MiB {
+		fits(bytes, processLimit())
+	}
+}
+
 // check refuses a need that does not fit beside what is in use.
 func check(need Need, limit Limit) error {
 	if fits(need.Bytes, limit) {

@@ -15,6 +15,7 @@ import (
 	"codeberg.org/sbinet/npyio/npy"
 
 	"github.com/sotto/sotto/internal/lazy"
+	"github.com/sotto/sotto/internal/textfile"
 )
 
 const (
@@ -69,10 +70,14 @@ func (a *Array) Errorf(format string, args ...any) error {
 func (a *Array) Table(ctx context.Context) (string, error) {
 	const longest = 1 << 30
 	var text strings.Builder
+	growth := textfile.NewGrowth()
 	for i := range a.Len {
 		cell := a.Cell(i)
 		if a.IsText() {
 			cell = `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
+		}
+		if err := growth.Reach(ctx, 3*float64(text.Len())); err != nil {
+			return "", a.Errorf("%w", err)
 		}
 		text.WriteString(cell)
 		if (i+1)%a.Shape[1] > 0 {
@@ -133,6 +138,9 @@ func readArray(ctx context.Context, source io.Reader, size int64) (*Array, error
 		return nil, errors.New("more follows its array: save one array with numpy.save, or several with numpy.savez")
 	} else if claimed > held {
 		return nil, damaged(fmt.Errorf("its header promises %d bytes, but %d follow", claimed, held))
+	}
+	if err := textfile.Claim(ctx, float64(a.Len)*float64(width)); err != nil {
+		return nil, err
 	}
 	if known {
 		return a, read(ctx, reader, a)

@@ -8,7 +8,6 @@ import (
 	"github.com/sotto/sotto/internal/catalog"
 	"github.com/sotto/sotto/internal/random"
 	"github.com/sotto/sotto/internal/setup"
-	"github.com/sotto/sotto/internal/wiretap"
 )
 
 // The victims' records, true gradients and guesses take at most attackBudget bytes together.
@@ -32,9 +31,8 @@ func (t *Threat) chooseVictims() (victims []int, rounds int, err error) {
 		}
 		return nil, all, nil
 	}
-	const budget = attackBudget / 8
-	each, shared := wiretap.RecordSize(t.public, t.access)
-	each += 4*t.public.Dim + 2 // a gradient, its point and a bit of a schedule, true and guessed
+	const budget = attackBudget / number
+	each, shared := t.heldNumbers()
 	if victims = slices.Compact(slices.Sorted(slices.Values(named))); t.access&adversary.Copies != 0 {
 		return t.planReplica(victims, each)
 	}

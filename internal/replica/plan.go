@@ -19,6 +19,8 @@ const (
 	fewRounds = 20
 	// overhead is the work of a copy besides its vectors, as so many more coordinates.
 	overhead = 24
+	// A copy that carries probes has at most mostProbes coordinates, and about probeNumbers numbers.
+	mostProbes, probeNumbers = 128, 1 << 21
 )
 
 // Request is what a plan is to cover, if it can.
@@ -42,19 +44,21 @@ type Plan struct {
 	solved   []int // the agents whose inputs are unknowns, in ascending order
 	effort   float64
 	perRound float64 // the work of a copy, for each coordinate
+	cost     cost
 }
 
 // Plan takes fewer rounds, and then nearer victims, until the attack fits its budget.
 func (s *Scene) Plan(r Request) *Plan {
 	p := &Plan{scene: s, split: s.split(), effort: r.Effort}
 	agents := p.candidates(r.Victims)
-	fits := func(count, rounds int) bool { return p.fits(agents[:count], rounds, r.Held) }
+	fits := func(count, rounds int) bool { return p.costOf(agents[:count], rounds, r.Held).within(r.Effort) }
 	count := sort.Search(len(agents), func(k int) bool { return !fits(k+1, min(r.Rounds, fewRounds)) })
 	count = min(max(count, len(r.Victims), 1), len(agents))
 	if p.Rounds = sort.Search(r.Rounds, func(k int) bool { return !fits(count, k+1) }); p.Rounds < min(2, r.Rounds) {
 		return p
 	}
 	p.solved, p.perRound = slices.Sorted(slices.Values(agents[:count])), p.workOn(agents[:count])
+	p.cost = p.costOf(agents[:count], p.Rounds, r.Held)
 	if p.Victims = r.Victims; len(r.Victims) == 0 {
 		p.Victims = p.solved
 	}
@@ -73,8 +77,25 @@ func (p *Plan) candidates(victims []int) []int {
 	return append(slices.Clone(victims), slices.DeleteFunc(slices.Clone(p.split.nearest), func(i int) bool { return named[i] || !wanted[p.split.part[i]] })...)
 }
 
-// fits reports whether the budget covers these agents for so many rounds.
-func (p *Plan) fits(agents []int, rounds, held int) bool {
+// cost is what an attack takes of each budget.
+type cost struct {
+	algebra, copy float64
+	// memory is the numbers that are held throughout, and largest those that the largest of the parts adds while it is fitted.
+	memory, largest float64
+	parts           int
+}
+
+func (c cost) within(effort float64) bool {
+	return c.algebra <= effort*algebraBudget && c.memory+c.largest <= max(effort, 1)*memoryBudget && c.copy <= effort*copyBudget
+}
+
+// Numbers returns about how many the attack holds at its peak with so many workers, those that the caller keeps included.
+func (p *Plan) Numbers(workers int) float64 {
+	return p.cost.memory + float64(min(workers, p.cost.parts))*(p.cost.largest+min(probeNumbers, mostProbes*float64(p.Rounds)*p.perRound))
+}
+
+// costOf returns that of these agents for so many rounds.
+func (p *Plan) costOf(agents []int, rounds, held int) cost {
 	s := p.scene
 	counts, rows := make([]float64, s.Agents), make([]float64, s.Agents) // by part
 	for _, i := range agents {
@@ -84,10 +105,12 @@ func (p *Plan) fits(agents []int, rounds, held int) bool {
 	inputs, dim, smooth := float64(s.inputs(rounds)), float64(s.Dim), float64(s.shapeCount(rounds)+min(s.Dim, regress.SketchWidth))
 	memory := float64(rounds)*float64(p.split.numbers) + float64(len(agents))*(float64(held)*float64(rounds)+3*inputs*dim)
 	var algebra, probes, largest float64
+	parts := 0
 	for part, m := range rows {
 		if m == 0 {
 			continue
 		}
+		parts++
 		// The columns of a walk begin with zeros, and cost a third of what the others do.
 		walks, others, probed := counts[part]*inputs, counts[part]*smooth, counts[part]*inputs
 		if int(counts[part]) < p.split.size[part] {
@@ -97,8 +120,7 @@ func (p *Plan) fits(agents []int, rounds, held int) bool {
 		memory += m * (probed + 4*dim + 3*m)
 		probes, largest = max(probes, probed, samplesPerRow*m), max(largest, 4*m*(walks+others+m))
 	}
-	return algebra <= p.effort*algebraBudget && memory+largest <= max(p.effort, 1)*memoryBudget &&
-		s.work(p.workOn(agents), rounds, max(dim, probes)) <= p.effort*copyBudget
+	return cost{algebra, s.work(p.workOn(agents), rounds, max(dim, probes)), memory, largest, parts}
 }
 
 // workOn returns the work of a round, for each coordinate, if only the parts of these agents have machines.

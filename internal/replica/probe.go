@@ -134,8 +134,7 @@ func (s *Study) probe(ctx context.Context) error {
 
 // widest returns the most coordinates of a copy that carries probes or samples noise.
 func (s *Study) widest() int {
-	const most, numbers = 128, 1 << 21
-	return min(max(numbers/max(int(s.perRound), len(s.rows)), 4), most)
+	return min(max(probeNumbers/max(int(s.perRound), len(s.rows)), 4), mostProbes)
 }
 
 // gather writes the part's rows of a table to vectors, one for each of its first coordinates.

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/internal/outdir"
 	"github.com/sotto/sotto/sim"
 )
@@ -18,6 +19,7 @@ import (
 // Save writes a run's files into a folder that exists. It writes summary.json
 // last, so that a folder which has it is complete.
 func Save(dir string, r *sim.Result) error {
+	memory.MakeRoom(Need(r).Bytes)
 	var group errgroup.Group
 	for name, write := range map[string]func(io.Writer) error{
 		"scenario.yaml": func(w io.Writer) error { _, err := io.WriteString(w, r.Scenario.String()); return err },
@@ -43,6 +45,19 @@ func Save(dir string, r *sim.Result) error {
 		return err
 	}
 	return outdir.WriteFile(filepath.Join(dir, "summary.json"), func(w io.Writer) error { return WriteJSON(w, r.Summary) })
+}
+
+// Need is the memory that [Save] takes for a run, which need not have begun.
+func Need(r *sim.Result) memory.Need {
+	const (
+		number, feature = 200, 800 // bytes, since JSON is put together whole, and then indented
+		left            = 80       // of the run, for each coordinate of each agent
+	)
+	bytes := float64(r.Dim) * (number + left*float64(r.Agents))
+	if r.Data != nil {
+		bytes += feature * float64(r.Data.Columns)
+	}
+	return memory.Need{Bytes: bytes, What: "saving the results", Fix: "use fewer dimensions, or leave out -out"}
 }
 
 // WriteJSON writes a value as indented JSON.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sotto/sotto/internal/catalog"
 	"github.com/sotto/sotto/internal/certificate"
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/internal/opaque"
 	"github.com/sotto/sotto/privacy"
 	"github.com/sotto/sotto/protocols"
@@ -38,6 +39,8 @@ func (r *Run) certified(ctx context.Context, adversary *catalog.Position, cache 
 	switch {
 	case ctx.Err() != nil:
 		return g, ctx.Err()
+	case errors.Is(why, memory.ErrShort):
+		return g, why
 	case why != nil && r.Own != nil:
 		return g, fmt.Errorf("dp: own cannot scale the noise to ε = %v: %w", r.Own.Epsilon, why)
 	case why != nil:

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sotto/sotto/actor"
 	"github.com/sotto/sotto/internal/input"
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/internal/program"
 	"github.com/sotto/sotto/network"
 	"github.com/sotto/sotto/privacy"
@@ -59,6 +60,7 @@ type Witness interface {
 // Machines builds every agent's machine from its starting point, which it may
 // keep. Each ledger shows what its agent has spent.
 func (r *Run) Machines(ctx context.Context, start []float64, w Witness) ([]actor.Machine, []privacy.Ledger, error) {
+	memory.MakeRoom(r.Bytes) // a pilot run may have left as much garbage
 	s, defend := r.Setting, r.defender()
 	if s.Accounted || r.Protocol.Equations != nil { // their machines draw only noise from this seed
 		s = new(*s)

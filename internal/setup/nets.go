@@ -30,7 +30,7 @@ func checkNet(p *parts, warn func(string)) error {
 	case p.start.Name == catalog.HeNormal && (!p.fitsNet() || oracle == protocols.Nothing):
 		return errors.New("init: he-normal draws the weights of a net, and this run fits none: use -init normal, or -problem mlp")
 	case !p.hasHiddenLayer() || oracle == protocols.Nothing:
-	case oracle == protocols.Minimisers || p.protocol.Is.Needs.Prox:
+	case p.solvesLocally():
 		return fmt.Errorf("problem: %s minimises each objective exactly, and an mlp is not convex: use softmax, or a protocol that takes gradients, such as atc", p.protocol.Name)
 	case p.start.Name == "zero":
 		warn("from init zero the hidden units of an mlp get no gradient, and never learn: leave init out")

@@ -56,7 +56,8 @@ type Run struct {
 	Declared protocols.Protocol // before it was resolved for the run's parameters
 	Alias    string             // the name by which attacks know it
 	Setting  *protocols.Setting
-	Every    int // rounds between rows of the trace
+	Every    int     // rounds between rows of the trace
+	Bytes    float64 // about how much memory its rounds take
 
 	Frames int                   // that the user gave or the kind of graph has; the rounds take them in turn
 	Graph  *catalog.GraphSummary // nil unless the graph is from a file
@@ -87,7 +88,11 @@ func Prepare(ctx context.Context, s scenario.Scenario, options Options) (*Run, e
 		return nil, err
 	}
 	faults, brokenByFaults, err := buildFaults(p.faults.Values, p.protocol.Is, size, p.seed, options.Warn)
-	if err = cmp.Or(checkLimits(ctx, p, given, size, faults, options), err); err != nil {
+	if err = cmp.Or(checkLimits(p, given, size), err); err != nil {
+		return nil, err
+	}
+	bytes, err := claimMemory(ctx, p, given, size, faults, options)
+	if err != nil {
 		return nil, err
 	}
 	schedules, brokenByKappa, err := buildSchedules(p, size, options.Warn)
@@ -138,7 +143,7 @@ func Prepare(ctx context.Context, s scenario.Scenario, options Options) (*Run, e
 	run := &Run{
 		Scenario: filled, Protocol: p.protocol.Is, Declared: declared, Alias: alias(p.protocol, options.Protocols), Setting: setting, Every: affordableEvery(task, problem.Batch{Size: filled.Batch}, size, options.Every),
 		Frames: net.Frames(), Graph: given.graph.Summary, Data: task.data, Faults: faults, Schedules: schedules, Defences: defences,
-		Adversary: p.adversary.Part, start: p.start, newMachine: newMachine, guard: guard,
+		Bytes: bytes, Adversary: p.adversary.Part, start: p.start, newMachine: newMachine, guard: guard,
 	}
 	return run, run.fitStep(ctx, p, options)
 }

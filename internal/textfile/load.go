@@ -9,6 +9,8 @@ import (
 	"io"
 	"io/fs"
 	"os"
+
+	"github.com/sotto/sotto/internal/memory"
 )
 
 const (
@@ -27,6 +29,9 @@ func Load(ctx context.Context, path string) ([]byte, error) {
 	// A browser may gzip a download that was gzipped already.
 	for layer := 0; layer < 2 && err == nil && bytes.HasPrefix(raw, []byte("\x1f\x8b")); layer++ {
 		raw, err = gunzip(ctx, raw, trustedSize, maxSize)
+	}
+	if err == nil {
+		err = Claim(ctx, 2*float64(len(raw))) // for its text, and a copy while that is tidied
 	}
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
@@ -97,13 +102,28 @@ func gunzip(ctx context.Context, packed []byte, trusted, limit int64) ([]byte, e
 }
 
 func damaged(err error) error {
+	if errors.Is(err, memory.ErrShort) {
+		return err
+	}
 	return fmt.Errorf("the gzip data is truncated or damaged (%w): download or pack it again", err)
 }
 
 func readUpTo(ctx context.Context, r io.Reader, expected, limit int64) ([]byte, error) {
-	buffer := bytes.NewBuffer(make([]byte, 0, expected+bytes.MinRead))
-	_, err := buffer.ReadFrom(cancellable{ctx, io.LimitReader(r, limit)})
-	return buffer.Bytes(), err
+	var raw []byte
+	r = cancellable{ctx, io.LimitReader(r, limit)}
+	for size := expected + bytes.MinRead; ; size = min(2*size, limit+1) {
+		if err := Claim(ctx, float64(size)); err != nil {
+			return nil, err
+		}
+		for raw = append(make([]byte, 0, size), raw...); len(raw) < cap(raw); {
+			n, err := r.Read(raw[len(raw):cap(raw)])
+			if raw = raw[:len(raw)+n]; err == io.EOF {
+				return raw, nil
+			} else if err != nil {
+				return raw, err
+			}
+		}
+	}
 }
 
 // cancellable reads in small steps, and looks at its context before each.

@@ -2,6 +2,7 @@ package tree
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -13,6 +14,8 @@ import (
 	"github.com/goccy/go-yaml/lexer"
 	"github.com/goccy/go-yaml/parser"
 	"github.com/goccy/go-yaml/token"
+
+	"github.com/sotto/sotto/internal/memory"
 )
 
 const (
@@ -35,13 +38,31 @@ func Value(text string) (Node, error) {
 
 // Parse reads one YAML or JSON document.
 func Parse(text []byte) (Node, error) {
+	if err := claimMemory(jsonValueBytes, bytes.Count(text, []byte(","))); err != nil {
+		return Node{}, err
+	}
 	if json.Valid(text) {
 		return parseJSON(text)
 	}
 	if n, ok := parseLines(text); ok {
 		return n, nil
 	}
+	if err := claimMemory(yamlValueBytes, bytes.Count(text, []byte(","))+bytes.Count(text, []byte("\n"))); err != nil {
+		return Node{}, err
+	}
 	return parseYAML(string(text))
+}
+
+// The bytes that a value takes at the peak, by how it is read.
+const jsonValueBytes, yamlValueBytes, aliasedValueBytes = 300, 1500, 100
+
+// claimMemory refuses a document whose values would not fit.
+func claimMemory(bytesEach float64, values int) error {
+	return newGrowth().Reach(context.Background(), bytesEach*float64(values))
+}
+
+func newGrowth() *memory.Growth {
+	return &memory.Growth{What: "reading its lists", Fix: "give large lists as files, under graph, weights or data"}
 }
 
 // put adds a key that a document must not repeat.
@@ -151,7 +172,7 @@ func parseYAML(text string) (n Node, err error) {
 	case 0:
 		return Node{}, nil
 	case 1:
-		return (&converter{anchors: map[string]anchor{}}).convert(bodies[0], 0)
+		return (&converter{anchors: map[string]anchor{}, growth: newGrowth()}).convert(bodies[0], 0)
 	}
 	return Node{}, errors.New("there are several YAML documents: put each in a file of its own")
 }
@@ -184,6 +205,7 @@ type anchor struct {
 type converter struct {
 	anchors        map[string]anchor
 	nodes, aliased int
+	growth         *memory.Growth
 }
 
 func (c *converter) convert(source ast.Node, depth int) (Node, error) {
@@ -231,7 +253,7 @@ func (c *converter) alias(name *token.Token) (Node, error) {
 	if c.aliased += target.size; c.aliased > maxAliased {
 		return Node{}, fmt.Errorf("line %d: aliases repeat more values than the limit of %d", name.Position.Line, maxAliased)
 	}
-	return target.node, nil
+	return target.node, c.growth.Reach(context.Background(), aliasedValueBytes*float64(c.aliased))
 }
 
 func (c *converter) convertMap(source ast.MapNode, depth int) (Node, error) {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sotto/sotto/actor"
 	"github.com/sotto/sotto/internal/kernel"
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/internal/setup"
 	"github.com/sotto/sotto/mailbox"
 	"github.com/sotto/sotto/problem"
@@ -95,7 +96,9 @@ func pilot(ctx context.Context, run *setup.Run, size float64, rounds int, option
 	if err != nil {
 		return 0, err
 	}
-	if err := options.Calibrate(run); err != nil {
+	if err := options.Calibrate(run); errors.Is(err, memory.ErrShort) {
+		return 0, err // the choice must not depend on the machine
+	} else if err != nil {
 		return math.Inf(1), ctx.Err() // no noise gives this step the ε that was asked for
 	}
 	machines, _, err := run.Machines(ctx, run.StartingPoints(), unwatched{})
