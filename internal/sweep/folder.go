@@ -26,6 +26,7 @@ const (
 	gridFile     = "sweep.yaml"
 	runsFolder   = "runs"
 	runsTable    = "runs.csv"
+	summaryTable = "summary.csv"
 	lockFile     = ".sotto-lock"
 )
 
@@ -34,6 +35,7 @@ type manifest struct {
 	Format int    `json:"format"`
 	ID     string `json:"id"`   // random; it tells apart folders with one grid
 	Grid   string `json:"grid"` // with input files named by content
+	spellings
 }
 
 // peekManifest returns as much of a folder's manifest as can be read. [checkFolder] reports any fault.
@@ -75,6 +77,9 @@ func checkFolder(dir string, hashed Grid) (m holding, err error) {
 	if err != nil {
 		return m, fmt.Errorf("this build cannot read the sweep in %q: %w", dir, err)
 	}
+	if m.Paths == nil {
+		m.spellings = spellingsInSummary(dir, saved)
+	}
 	if how := difference(saved, hashed); how != "" {
 		m.runs = saved.Runs()
 		if m.place, err = placeRuns(saved, hashed); err != nil {
@@ -114,10 +119,11 @@ func (s *Sweep) initFolder(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	s.id = held.ID
+	s.id, s.spellings = held.ID, s.respell(held.spellings)
+	s.paths = s.shownPaths()
 	if held.ID == "" {
 		s.id = rand.Text()
-		err = s.writeManifest(manifest{sim.Format, s.id, s.hashed.String()})
+		err = s.writeManifest(manifest{sim.Format, s.id, s.hashed.String(), s.spellings})
 	}
 	if err = cmp.Or(err, s.settleRuns()); err == nil && held.place != nil {
 		err = s.grow(ctx, held)
@@ -141,8 +147,13 @@ func (s *Sweep) writeManifest(m manifest) error {
 	return outdir.WriteFileSync(filepath.Join(s.dir, manifestFile), func(w io.Writer) error { return results.WriteJSON(w, m) })
 }
 
+// writeGrid writes absolute paths, except those that the file already has relative to itself.
 func (s *Sweep) writeGrid() error {
-	portable, err := s.grid.MapPaths(filepath.Abs)
+	relative := pathsInGridFile(s.dir)
+	portable, err := s.grid.MapPaths(func(path string) (string, error) {
+		absolute, err := filepath.Abs(path)
+		return cmp.Or(relative[absolute], absolute), err
+	})
 	if err != nil {
 		return err
 	}

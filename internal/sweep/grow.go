@@ -77,7 +77,7 @@ func (g Grid) cellKey(cell int) string {
 // grow makes the locked folder that of the sweep's grid.
 func (s *Sweep) grow(ctx context.Context, old holding) error {
 	// The new ID keeps out any result that a worker still has under an old number.
-	m := manifest{old.Format, rand.Text(), s.hashed.String()}
+	m := manifest{old.Format, rand.Text(), s.hashed.String(), s.spellings}
 	next := filepath.Join(s.dir, nextRunsPrefix+m.ID)
 	if err := os.Mkdir(next, 0o777); err != nil {
 		return err
@@ -94,7 +94,7 @@ func (s *Sweep) grow(ctx context.Context, old holding) error {
 			return nil //nolint:nilerr // A run that is missing or torn is done again.
 		}
 		record.Run = old.place(run)
-		return Outcome{record, trace}.save(next)
+		return Outcome{Record: record, Trace: trace}.save(next)
 	})
 	if err != nil {
 		return errors.Join(err, os.RemoveAll(next))

@@ -14,6 +14,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/internal/outdir"
 	"github.com/sotto/sotto/internal/results"
 	"github.com/sotto/sotto/sim"
@@ -57,11 +58,20 @@ type Record struct {
 type Outcome struct {
 	Record
 	Trace []byte
+	Cause error // of a failure in this process
+}
+
+// Reword replaces text, such as paths, in the error and the warnings.
+func (r *Record) Reword(with *strings.Replacer) {
+	r.Error = with.Replace(r.Error)
+	for k, warning := range r.Warnings {
+		r.Warnings[k] = with.Replace(warning)
+	}
 }
 
 // Failure returns the outcome of a run that gave no result.
 func Failure(run int, err error) Outcome {
-	return Outcome{Record: Record{Run: run, Summary: sim.Summary{Format: sim.Format, Stop: StopFailed}, Error: err.Error()}}
+	return Outcome{Record: Record{Run: run, Summary: sim.Summary{Format: sim.Format, Stop: StopFailed}, Error: err.Error()}, Cause: err}
 }
 
 // Execute does one run. Whatever goes wrong with it is part of the outcome, so
@@ -72,11 +82,13 @@ func (g Grid) Execute(ctx context.Context, run int) (o Outcome, err error) {
 			o, err = Failure(run, fmt.Errorf("panic: %v", cause)), nil
 		}
 	}()
-	plan, err := g.prepare(ctx, run)
-	var result *sim.Result
-	if err == nil {
-		result, err = plan.Run(ctx)
-	}
+	result, err := memory.Share(ctx, func(ctx context.Context) (*sim.Result, error) {
+		plan, err := g.prepare(ctx, run)
+		if err != nil {
+			return nil, err
+		}
+		return plan.Run(ctx)
+	})
 	switch {
 	case err != nil && ctx.Err() != nil:
 		return o, ctx.Err()

@@ -52,7 +52,7 @@ type Cell struct {
 
 	results  *Results
 	index    int
-	worst    worstEpsilon
+	worst    guarantee
 	sums     map[string]moments // behind Stats
 	majority moments            // the commonest label's accuracy
 }
@@ -94,10 +94,10 @@ func (r *Results) eachRun(ctx context.Context, use func(*Cell, Record) error) er
 
 // tally reads every record once, in the grid's order.
 func (s *Sweep) tally(ctx context.Context) (*Results, error) {
-	r := &Results{grid: s.grid, dir: s.dir, jobs: s.jobs, Cells: make([]Cell, s.grid.cells())}
+	r := &Results{grid: s.shownGrid(), dir: s.dir, jobs: s.jobs, Cells: make([]Cell, s.grid.cells())}
 	for k := range r.Cells {
 		r.Cells[k] = Cell{Values: map[string]string{}, Stats: map[string]Stat{}, sums: map[string]moments{}, results: r, index: k}
-		for a, value := range s.grid.values(k) {
+		for a, value := range r.grid.values(k) {
 			r.Cells[k].Values[s.grid.axes[a].name] = value
 		}
 	}

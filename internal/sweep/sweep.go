@@ -17,12 +17,14 @@ import (
 	"fmt"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"sync"
 	"sync/atomic"
 
 	"github.com/gofrs/flock"
 
 	"github.com/sotto/sotto/internal/input"
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/sim"
 )
 
@@ -49,6 +51,9 @@ type Sweep struct {
 	jobs     int
 	warnings []string // about the grid as a whole
 	lock     *flock.Flock
+
+	spellings spellings
+	paths     *strings.Replacer // from shownPaths
 
 	mu     sync.Mutex
 	stored []bool // by run
@@ -110,7 +115,7 @@ func (s *Sweep) checkCells(ctx context.Context) error {
 	errs, tasks := make([]error, s.grid.cells()), make([]task, s.grid.cells())
 	// A bad cell stops later ones from starting, but lets earlier ones end.
 	err := each(ctx, s.jobs, len(errs), func(_ context.Context, cell int) error {
-		plan, err := s.grid.prepare(ctx, cell*s.grid.repeats())
+		plan, err := memory.Share(ctx, func(ctx context.Context) (*sim.Plan, error) { return s.grid.prepare(ctx, cell*s.grid.repeats()) })
 		if err == nil {
 			tasks[cell] = taskOf(plan.SoFar().Scenario)
 		} else if s.grid.cells() > 1 || len(s.grid.axes) > 0 {
@@ -166,6 +171,7 @@ func (s *Sweep) Store(o Outcome) error {
 		return nil
 	}
 	o.Seed = s.grid.seed(o.Run)
+	o.Reword(s.paths)
 	if err := o.save(filepath.Join(s.dir, runsFolder)); err != nil {
 		return err
 	}

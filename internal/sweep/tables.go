@@ -17,6 +17,9 @@ import (
 
 func (r *Results) writeRuns(ctx context.Context) error {
 	header := slices.Concat(r.grid.columns(), []string{"seed", "stop", "seconds"}, r.columns, []string{"trace", "error", "warnings"})
+	if r.hasEpsilon() {
+		header = append(header, guaranteeColumns...)
+	}
 	return outdir.StreamCSV(filepath.Join(r.dir, runsTable), header, func(write func([]string) error) error {
 		return r.eachRun(ctx, func(c *Cell, run Record) error { return write(r.runRow(*c, run)) })
 	})
@@ -35,20 +38,34 @@ func (r *Results) runRow(c Cell, run Record) []string {
 			row = append(row, "")
 		}
 	}
-	return append(row, trace, run.Error, strings.Join(run.Warnings, " | "))
+	row = append(row, trace, run.Error, strings.Join(run.Warnings, " | "))
+	if r.hasEpsilon() {
+		var own guarantee
+		own.add(run)
+		row = append(row, own.cells()[:len(guaranteeColumns)]...)
+	}
+	return row
 }
+
+func (r *Results) hasEpsilon() bool { return slices.Contains(r.columns, metrics.PrivacyLoss) }
 
 func (r *Results) writeSummary() error {
 	header := append(r.grid.columns(), "runs", "diverged", "failed")
 	for _, name := range r.columns {
 		header = append(header, name+"_mean", name+"_low", name+"_high")
 	}
-	return outdir.StreamCSV(filepath.Join(r.dir, "summary.csv"), header, func(write func([]string) error) error {
+	if r.hasEpsilon() {
+		header = slices.Concat(header, guaranteeColumns, []string{metrics.PrivacyLoss + "_worst"})
+	}
+	return outdir.StreamCSV(filepath.Join(r.dir, summaryTable), header, func(write func([]string) error) error {
 		for _, c := range r.Cells {
 			row := append(c.values(), strconv.Itoa(c.runs()), strconv.Itoa(c.Diverged), strconv.Itoa(c.Failed))
 			for _, name := range r.columns {
 				stat := c.stat(name)
 				row = append(row, outdir.Number(stat.Mean), outdir.Number(stat.Low), outdir.Number(stat.High))
+			}
+			if r.hasEpsilon() {
+				row = append(row, c.worst.cells()...)
 			}
 			if err := write(row); err != nil {
 				return err
