@@ -115,9 +115,9 @@ func TestASweepNeedsWorkersWithItsPlugIns(t *testing.T) {
 		return swept, worked
 	}
 
-	const lacks = `a worker refused the run: it lacks the plug-in protocol "descent"`
+	const lacks = `it lacks the plug-in protocol "descent"`
 	swept, worked := withWorker(nil)
-	swept.want(t, exitFailed, lacks, `4 of 4 runs failed`)
+	swept.want(t, exitFailed, `no worker can take the run`, lacks, `4 of 4 runs failed`)
 	worked.want(t, exitInterrupted, lacks)
 
 	swept, _ = withWorker(plugged)

@@ -1,19 +1,12 @@
 package queue
 
 import (
-	"bytes"
 	"context"
-	"encoding/json"
-	"errors"
 	"fmt"
-	"io"
-	"os"
+	"maps"
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/nats-io/nats.go"
-	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/sotto/sotto/internal/sweep"
 	"github.com/sotto/sotto/sim"
@@ -24,218 +17,231 @@ type dispatcher struct {
 	*Client
 	sweep  *sweep.Sweep
 	id     string
-	grid   []byte
-	inputs []sweep.Input
-	job    []byte            // the same for every run
-	paths  *strings.Replacer // turns the object names of input files back into their paths
+	source source
+	job    job               // the same for every run, but for its history
+	paths  *strings.Replacer // turns the names of input files back into their paths
+	roster *roster
 
-	pending   map[int]bool // the runs in the window
-	nextRun   int          // the run that enters it next
-	noWorkers bool         // the user has been told that there are no workers
+	pending  map[int]bool      // the runs in the window
+	nextRun  int               // the run that enters it next
+	queued   map[string]uint64 // the subjects of the jobs that the queue had when it was last checked
+	returned map[int]*returned // the runs in the window that a worker has handed back
 
-	store   jetstream.ObjectStore
-	notices jetstream.Consumer
+	notices  puller
+	assembly assembly
+	lastSeen uint64 // the latest notice's place in its stream
+
+	checked, stored, replicated time.Time // when each was last done
+	noWorkers                   bool      // the user has been told that there are none
+}
+
+// returned is a run that a worker has handed back.
+type returned struct {
+	handBack
+	offered bool // again
 }
 
 // Dispatch has workers do a sweep's missing runs, and waits for as long as that
 // takes. However it ends, it takes the sweep off the server.
-func (c *Client) Dispatch(ctx context.Context, s *sweep.Sweep) error {
-	d, err := c.newDispatcher(s)
-	if err != nil {
-		return err
-	}
+func (c *Client) Dispatch(ctx context.Context, s *sweep.Sweep) (err error) {
+	d := c.newDispatcher(s)
 	defer d.cleanUp(ctx)
-	for err == nil && s.Done() < s.Runs() {
-		err = c.retry(ctx, d.pass)
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	c.removeFormat1(ctx, d.id)
+	c.showAlive(ctx, aliveSubject(d.id))
+	d.roster, err = c.callRoll(ctx, d.job)
+	for err == nil && !d.finished() {
+		err = c.retry(ctx, func(ctx context.Context) error {
+			err := d.step(ctx)
+			if err != nil {
+				d.checked, d.lastSeen = time.Time{}, 0
+				d.roster.excuse()
+			}
+			return err
+		})
 	}
 	return err
 }
 
-func (c *Client) newDispatcher(s *sweep.Sweep) (d *dispatcher, err error) {
+func (c *Client) newDispatcher(s *sweep.Sweep) *dispatcher {
 	grid, inputs := s.Portable()
-	d = &dispatcher{Client: c, sweep: s, id: s.ID(), grid: []byte(grid.String()), inputs: inputs, pending: map[int]bool{}}
-	j := job{Format: sim.Format, Grid: nameOf(d.grid), Engine: grid.Options.Engine, plugIns: plugInsOf(grid.Options)}
 	var pairs []string
 	for _, input := range slices.Backward(inputs) { // a copy's name starts with the original's
-		pairs, j.Bytes = append(pairs, input.Name, input.Path), j.Bytes+input.Size
+		pairs = append(pairs, input.Name, input.Path)
 	}
-	d.paths = strings.NewReplacer(pairs...)
-	d.job, err = json.Marshal(j)
-	return d, err
+	source := newSource([]byte(grid.String()), inputs, c.pieceSize())
+	return &dispatcher{
+		Client: c, sweep: s, id: s.ID(), source: source, paths: strings.NewReplacer(pairs...),
+		job:     job{Format: sim.Format, Build: c.build, Engine: grid.Options.Engine, bundle: source.bundle, plugIns: plugInsOf(grid.Options)},
+		pending: map[int]bool{}, returned: map[int]*returned{},
+		notices: puller{Client: c, stream: noticeStream(s.ID()), batch: inFlight}, assembly: assembly{},
+	}
 }
 
-// pass uploads and offers whatever the server lacks for the folder's missing runs.
-// Then it collects results, until it has a window of them or none comes for a while.
-func (d *dispatcher) pass(ctx context.Context) error {
-	if err := d.uploadInputs(ctx); err != nil {
-		return err
-	}
-	queued, err := d.catchUp(ctx)
-	if err != nil {
-		return err
-	}
-	for run := range d.pending {
-		if err := d.offer(ctx, run, queued); err != nil {
+func (d *dispatcher) finished() bool { return d.sweep.Done() == d.sweep.Runs() }
+
+// step offers what it can, and waits for one message. It checks the server first if
+// no result has come for a while, and now and then anyway.
+func (d *dispatcher) step(ctx context.Context) error {
+	since := time.Since(d.checked)
+	if since > 4*d.timing.Quiet || min(since, time.Since(d.stored)) >= d.timing.Quiet {
+		if err := d.check(ctx); err != nil {
 			return err
 		}
 	}
-	for range d.window {
-		if err := d.fill(ctx, queued); err != nil || len(d.pending) == 0 {
-			return err
-		}
-		if got, err := d.collect(ctx); err != nil {
-			return err
-		} else if !got {
-			d.lookForWorkers(ctx)
-			break
-		}
+	if err := d.placeReturned(ctx); err != nil {
+		return err
 	}
-	return nil
+	if err := d.fill(ctx); err != nil || d.finished() {
+		return err
+	}
+	_, err := d.collect(ctx)
+	return err
 }
 
-// uploadInputs uploads the grid and those input files that the server lacks.
-func (d *dispatcher) uploadInputs(ctx context.Context) (err error) {
-	if d.store, err = d.js.ObjectStore(ctx, bucket(d.id)); errors.Is(err, jetstream.ErrBucketNotFound) {
-		d.store, err = d.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: bucket(d.id)})
-	}
+// check gives the server whatever it lacks for the runs in the window, and looks at the workers.
+func (d *dispatcher) check(ctx context.Context) error {
+	jobs, notices, err := d.openStreams(ctx)
 	if err != nil {
 		return err
 	}
-	for _, input := range d.inputs {
-		if err := d.uploadIfMissing(ctx, input.Name, func() (io.ReadCloser, error) { return os.Open(input.Path) }); err != nil {
-			return err
-		}
-	}
-	return d.uploadIfMissing(ctx, nameOf(d.grid), func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(d.grid)), nil })
-}
-
-func (d *dispatcher) uploadIfMissing(ctx context.Context, name string, open func() (io.ReadCloser, error)) error {
-	if _, err := d.store.GetInfo(ctx, name); !errors.Is(err, jetstream.ErrObjectNotFound) {
+	// A worker sends its notice before it acknowledges the job. So a run is lost if the
+	// queue lacks it, and none of the notices that had come by then is about it.
+	if d.queued, err = d.queuedJobs(ctx, jobs); err != nil {
 		return err
 	}
-	content, err := open()
-	if err != nil {
-		return permanent{err}
+	if err := d.catchUp(ctx, notices); err != nil {
+		return err
 	}
-	defer content.Close() //nolint:errcheck // Only read from.
-	return upload(ctx, d.store, name, content)
-}
-
-// catchUp returns the subjects of the jobs on the queue, and collects the results
-// that wait. A worker sends its result before it acknowledges the job, so in this order a run
-// that is in neither place is truly lost.
-func (d *dispatcher) catchUp(ctx context.Context) (queued map[string]uint64, err error) {
-	jobs, _, err := d.jobs(ctx)
-	if err != nil {
-		return nil, err
-	}
-	info, err := jobs.Info(ctx, jetstream.WithSubjectFilter(jobPrefix+d.id+".*"))
-	if err != nil {
-		return nil, err
-	}
-	results, err := d.stream(ctx, resultStream(d.id), resultsPrefix+d.id)
-	if err != nil {
-		return nil, err
-	}
-	// A new consumer gets at once what the last one took and never acknowledged.
-	const name = "sweep"
-	if err := results.DeleteConsumer(ctx, name); err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
-		return nil, err
-	}
-	if d.notices, err = results.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{Durable: name}); err != nil {
-		return nil, err
-	}
-	for range d.notices.CachedInfo().NumPending {
-		if got, err := d.collect(ctx); err != nil || !got {
-			return info.State.Subjects, err
+	for _, run := range slices.Sorted(maps.Keys(d.pending)) {
+		if r := d.returned[run]; (r == nil || r.offered) && d.queued[jobSubject(d.id, run)] == 0 {
+			if err := d.offer(ctx, run); err != nil {
+				return err
+			}
 		}
 	}
-	return info.State.Subjects, nil
+	d.checked = time.Now()
+	return d.lookAtWorkers()
 }
 
 // fill offers further runs until the window is full.
-func (d *dispatcher) fill(ctx context.Context, queued map[string]uint64) error {
+func (d *dispatcher) fill(ctx context.Context) error {
 	for ; len(d.pending) < d.window && d.nextRun < d.sweep.Runs(); d.nextRun++ {
-		if run := d.nextRun; !d.sweep.Has(run) {
-			if err := d.offer(ctx, run, queued); err != nil {
+		run := d.nextRun
+		if d.sweep.Has(run) {
+			continue
+		}
+		if d.queued[jobSubject(d.id, run)] == 0 { // a killed sweep leaves its jobs there
+			if err := d.offer(ctx, run); err != nil {
 				return err
 			}
-			d.pending[run] = true
+		}
+		d.pending[run] = true
+	}
+	return nil
+}
+
+func (d *dispatcher) offer(ctx context.Context, run int) error {
+	j := d.job
+	if r := d.returned[run]; r != nil {
+		j.history = r.history
+	}
+	return d.publish(ctx, jobSubject(d.id, run), j.encode())
+}
+
+// placeReturned offers again the runs that were handed back, but only enough to keep
+// busy the workers that can take them: the others meet each of those again and again.
+// It fails the runs that no worker can take.
+func (d *dispatcher) placeReturned(ctx context.Context) error {
+	if len(d.returned) == 0 {
+		return nil
+	}
+	var waiting []int
+	for run, r := range d.returned {
+		if !r.offered {
+			waiting = append(waiting, run)
+		}
+	}
+	slices.Sort(waiting)
+	fleet, offered := d.roster.fleet(), len(d.returned)-len(waiting)
+	for _, run := range waiting {
+		r := d.returned[run]
+		switch slots := fleet.slots(r.Memory); {
+		case offered < 2*slots:
+			if err := d.offer(ctx, run); err != nil {
+				return err
+			}
+			r.offered = true
+			offered++
+		case slots == 0 && fleet.settled:
+			if err := d.store(sweep.Failure(run, fleet.whyNot(r.handBack))); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
 }
 
-func (d *dispatcher) offer(ctx context.Context, run int, queued map[string]uint64) (err error) {
-	if subject := jobSubject(d.id, run); queued[subject] == 0 {
-		_, err = d.js.Publish(ctx, subject, d.job)
+// lookAtWorkers says so if there are none, and fails every run if none can take any.
+func (d *dispatcher) lookAtWorkers() error {
+	fleet := d.roster.fleet()
+	noWorkers := fleet.empty && len(d.pending) > 0 // so not before it has waited once
+	if noWorkers && !d.noWorkers {
+		d.warn(fmt.Sprintf("the queue has no workers, so the sweep is waiting: start one with %s worker -nats %s", d.Program, d.name))
 	}
-	return err
+	if d.noWorkers = noWorkers; fleet.slots(0) > 0 || !fleet.settled {
+		return nil
+	}
+	why := fleet.whyNot(handBack{})
+	for run := range d.sweep.Runs() {
+		if err := d.store(sweep.Failure(run, why)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-// collect stores the next result, and reports whether one came.
+// collect takes the next piece of a notice, and reports whether one came.
 func (d *dispatcher) collect(ctx context.Context) (bool, error) {
-	msg, err := d.next(ctx, d.notices)
+	msg, err := d.notices.next(ctx)
 	if msg == nil {
 		return false, err
 	}
-	n, err := readNotice(msg.Data())
-	if err != nil || n.Run < 0 || n.Run >= d.sweep.Runs() {
-		return true, msg.Ack()
+	if meta, err := msg.Metadata(); err == nil {
+		d.lastSeen = max(d.lastSeen, meta.Sequence.Stream)
 	}
-	if !d.sweep.Has(n.Run) {
-		if err := d.accept(ctx, n); err != nil && !errors.Is(err, errGone) { // a later pass offers a lost run again
-			return true, err
+	if l, piece, ok := readLabel(msg.Data); ok && l.Run < d.sweep.Runs() && !d.sweep.Has(l.Run) {
+		if content, whole := d.assembly.add(l, piece); whole {
+			if err := d.accept(l.Run, decodeNotice(l.Run, content)); err != nil {
+				return true, err
+			}
 		}
-	}
-	if n.Object != "" {
-		_ = d.store.Delete(ctx, n.Object) // or else it goes with the store
 	}
 	return true, msg.Ack()
 }
 
-func (d *dispatcher) accept(ctx context.Context, n notice) error {
-	o, err := n.outcome(ctx, d.store)
-	if _, isPermanent := errors.AsType[permanent](err); isPermanent && !errors.Is(err, errGone) {
-		o = sweep.Failure(n.Run, err)
-	} else if err != nil {
-		return err
+func (d *dispatcher) accept(run int, n notice) error {
+	if back := n.HandBack; back != nil {
+		back.Reason = d.paths.Replace(back.Reason)
+		if d.pending[run] { // any other is offered when it enters the window
+			d.warnOnce(d.id+back.Worker, fmt.Sprintf("the worker %s hands runs back: %s", back.Worker, back.Reason))
+			d.returned[run] = &returned{handBack: *back}
+		}
+		return nil
 	}
-	o.Error = d.paths.Replace(o.Error)
-	for k, warning := range o.Warnings {
-		o.Warnings[k] = d.paths.Replace(warning)
-	}
+	o := sweep.Outcome{Record: *n.Record, Trace: n.trace}
+	o.Reword(d.paths)
+	return d.store(o)
+}
+
+func (d *dispatcher) store(o sweep.Outcome) error {
 	if err := d.sweep.Store(o); err != nil {
 		return permanent{err}
 	}
-	delete(d.pending, n.Run)
+	delete(d.pending, o.Run)
+	delete(d.returned, o.Run)
+	delete(d.assembly, o.Run)
+	d.stored = time.Now()
 	return nil
-}
-
-func (d *dispatcher) lookForWorkers(ctx context.Context) {
-	ctx, cancel := context.WithTimeout(ctx, d.timing.Quiet)
-	defer cancel()
-	_, err := d.conn.RequestWithContext(ctx, pingSubject, nil)
-	noWorkers := errors.Is(err, nats.ErrNoResponders)
-	if noWorkers && !d.noWorkers {
-		d.warn(fmt.Sprintf("the queue has no workers, so the sweep is waiting: start one with %s worker -nats %s", d.Program, d.name))
-	}
-	d.noWorkers = noWorkers
-}
-
-// cleanUp withdraws the jobs first, so that workers start no more of them.
-func (d *dispatcher) cleanUp(ctx context.Context) {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 10*time.Second)
-	defer cancel()
-	_, err := d.whileConnected(ctx, func(ctx context.Context) error {
-		jobs, err := d.js.Stream(ctx, jobStream)
-		if err == nil {
-			err = jobs.Purge(ctx, jetstream.WithPurgeSubject(jobPrefix+d.id+".*"))
-		}
-		errs := []error{err, d.js.DeleteStream(ctx, resultStream(d.id)), d.js.DeleteObjectStore(ctx, bucket(d.id))}
-		return errors.Join(slices.DeleteFunc(errs, func(err error) bool { return errors.Is(orGone(err), errGone) })...)
-	})
-	if err != nil {
-		d.warn(fmt.Sprintf("could not take the sweep off the server (%v): the same command tries again", err))
-	}
 }

@@ -1,14 +1,13 @@
 package queue
 
 import (
-	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -16,9 +15,7 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 
 	"github.com/sotto/sotto/internal/queue/queuetest"
-	"github.com/sotto/sotto/internal/sweep"
 	"github.com/sotto/sotto/internal/sweep/sweeptest"
-	"github.com/sotto/sotto/sim"
 )
 
 const (
@@ -29,7 +26,7 @@ const (
 func TestTwoSweepsShareAServerAndLeaveNothing(t *testing.T) {
 	r := newRig(t)
 	// The rows and the last trace are each past the size of a message, and the graph earns a warning that names its file.
-	rows := r.file("rows.csv", strings.Repeat("# "+strings.Repeat("x", 999)+"\n", 1200)+strings.Repeat("1,0,a\n0,1,b\n", 8))
+	rows := r.rows(1200)
 	graph := r.file("links.txt", "0 1\n1 2\n2 0\n# caf\xe9\n")
 	weights := r.file("weights.csv", ".5,.25,.25\n.25,.5,.25\n.25,.25,.5\n")
 	files := fmt.Sprintf("{protocol: dgd, data: %q, weights: %q, every: 1, vary: {graph: [%q], rounds: [5, 10000]}}", rows, weights, graph)
@@ -42,19 +39,6 @@ func TestTwoSweepsShareAServerAndLeaveNothing(t *testing.T) {
 	}
 	wantWords(t, sweeptest.Rows(t, sweeps[2].dir, "runs.csv")[0]["warnings"], graph)
 	r.wantClean()
-}
-
-func TestOutcomesFitAServerWithSmallMessages(t *testing.T) {
-	t.Parallel()
-	const limit = 140_000 // just enough for a piece of an object
-	r := &rig{T: t}
-	r.access.URL = queuetest.Start(t, server.Options{JetStream: true, MaxPayload: limit}).ClientURL()
-	s := r.dispatch("{protocol: dgd, n: 4, every: 1, vary: {rounds: [5, 3000]}}", t.TempDir())
-	r.work(Worker{})
-	s.matchesLocal()
-	if size := must(os.Stat(filepath.Join(s.dir, "runs", "000001.csv"))).Size(); size <= limit || size >= maxInMessage {
-		t.Errorf("the trace has %d bytes, want too many for this server alone", size)
-	}
 }
 
 func TestASweepLargerThanItsWindow(t *testing.T) {
@@ -81,6 +65,59 @@ func TestAKilledWorkersRunIsTakenAgain(t *testing.T) {
 	s.matchesLocal()
 }
 
+func TestTheNextWorkerRemovesAKilledOnesFolderAndNoOther(t *testing.T) {
+	r := newRig(t)
+	folders := func() []string { return must(filepath.Glob(filepath.Join(r.temp, scratchPrefix+"*", scratchFiles))) }
+	unknown := filepath.Join(r.temp, scratchPrefix+"starting")
+	if err := os.Mkdir(unknown, 0o700); err != nil {
+		t.Fatal(err)
+	}
+	r.process()
+	sweeptest.Await(t, func() bool { return len(folders()) == 1 })
+	live, kill := folders()[0], r.process()
+	sweeptest.Await(t, func() bool { return len(folders()) == 2 })
+	kill()
+	own, remove, err := newScratch(r.temp)
+	if got := folders(); err != nil || len(got) != 2 || !slices.Contains(got, live) || !slices.Contains(got, own) {
+		t.Fatalf("the folders are %v, want %s and %s (%v)", got, live, own, err)
+	}
+	remove()
+	if left := must(filepath.Glob(filepath.Join(r.temp, "*"))); !slices.Equal(left, []string{filepath.Dir(live), unknown}) {
+		t.Errorf("%v are left", left)
+	}
+}
+
+// useAttempts takes the one job on the queue so many times, as workers that die would.
+func (r *rig) useAttempts(count int) {
+	jobs := must(r.connect(patient).js.Consumer(r.Context(), jobStream, consumerName))
+	for range count {
+		if err := must(jobs.Next()).Nak(); err != nil {
+			r.Fatal(err)
+		}
+	}
+}
+
+func TestARunIsNotTakenFromAWorkerThatIsAlive(t *testing.T) {
+	r := newRig(t)
+	r.timing.Lease = time.Second
+	s := r.dispatch("{protocol: dgd, n: 4, rounds: 20}", t.TempDir())
+	r.await("no workers", 1)
+	// This holder's renewals never arrive, as while a cluster has no leader.
+	holder := r.worker(t.Context(), Worker{})
+	held := must(holder.take(t.Context()))
+	holder.showAlive(t.Context(), held.holder)
+	if err := holder.conn.Flush(); err != nil {
+		t.Fatal(err)
+	}
+	r.work(Worker{})
+	jobs := must(holder.js.Consumer(t.Context(), jobStream, consumerName))
+	sweeptest.Await(t, func() bool { return must(jobs.Info(t.Context())).Delivered.Consumer > attempts })
+	holder.handle(t.Context(), held, func() {})
+	if s.matchesLocal(); r.heard("started") != 1 {
+		t.Errorf("the run was started %d times", r.heard("started"))
+	}
+}
+
 func TestARunThatKeepsKillingWorkersIsGivenUp(t *testing.T) {
 	r := newRig(t)
 	r.timing.Lease = time.Second
@@ -101,13 +138,7 @@ func TestTheLastAttemptRunsAlone(t *testing.T) {
 	r.timing.Lease = time.Second
 	suspect := r.dispatch(endless, t.TempDir())
 	r.await("no workers", 1)
-	_, jobs, err := r.connect(patient).jobs(t.Context())
-	for range attempts - 1 {
-		err = errors.Join(err, must(jobs.Next()).Nak())
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
+	r.useAttempts(attempts - 1)
 	r.work(Worker{Jobs: 4})
 	r.await("started", 1)
 	other := r.dispatch("{n: 4, rounds: 1}", t.TempDir())
@@ -170,6 +201,28 @@ func TestTheServerRestarts(t *testing.T) {
 	}
 }
 
+func TestSweepsAndWorkersWaitForJetStream(t *testing.T) {
+	r := newRig(t)
+	r.timing.Quiet = 60 * time.Millisecond
+	s := r.dispatch(short, t.TempDir())
+	down, isDown := context.WithCancel(t.Context())
+	r.work(Worker{Jobs: 2, Log: holdRun(down, 9)})
+	sweeptest.Await(t, func() bool { return s.Done() > 2 })
+	options := server.Options{Port: r.server.Addr().(*net.TCPAddr).Port}
+	r.server.Shutdown()
+	r.server.WaitForShutdown()
+	plain := queuetest.Start(t, options)
+	isDown()
+	r.await("does not answer", 2)
+	time.Sleep(20 * r.timing.Quiet) // far longer than a refusal is borne
+	plain.Shutdown()
+	plain.WaitForShutdown()
+	options.JetStream, options.StoreDir = true, r.store
+	queuetest.Start(t, options)
+	s.matchesLocal()
+	r.await("is back", 2)
+}
+
 func TestAKilledSweepTakesUpWhatWorkersDidMeanwhile(t *testing.T) {
 	r, dir := newRig(t), t.TempDir()
 	kill := r.process(short, dir)
@@ -199,56 +252,18 @@ func TestAResultThatArrivesTwiceCountsOnce(t *testing.T) {
 		t.Fatal(err)
 	}
 	must(c.js.Publish(t.Context(), last.Subject, last.Data))
-	must(c.js.Publish(t.Context(), resultsPrefix+s.ID(), []byte(`{"run": 40, "error": "no such run"}`)))
+	must(c.js.Publish(t.Context(), noticeSubject(s.ID()), []byte(`{"run": 40, "pieces": 1}`)))
 	r.work(Worker{Jobs: 1})
 	if s.matchesLocal(); r.heard("run 0: stop") != 2 || s.Done() != 40 {
 		t.Errorf("run 0 was done %d times, and %d runs are counted", r.heard("run 0: stop"), s.Done())
 	}
 }
 
-func TestAWorkerRefusesBadJobs(t *testing.T) {
-	r := newRig(t)
-	c, rows := r.connect(patient), "1,a\n2,b\n"
-	private, _, _ := r.file("private.txt", "0 1\n"), must(c.stream(t.Context(), jobStream, jobPrefix+">")), r.work(Worker{Cache: 1000})
-	for k, bad := range []struct {
-		words, grid, content string
-		job                  job
-		run                  int
-	}{
-		{words: "has format 1", job: job{Format: 1}},
-		{words: "malformed", job: job{Grid: "../grid"}},
-		{words: "larger -cache", job: job{Bytes: 1001}},
-		{words: "names the path", grid: fmt.Sprintf("graph: %q", private)},
-		{words: "names the path", grid: fmt.Sprintf("test: %q", private)},
-		{words: "names the path", grid: fmt.Sprintf("vary: {data: [%q]}", private)},
-		{words: "names the path", grid: fmt.Sprintf("{graph: {kind: %q}, vary: {graph.keep: [1]}}", private)},
-		{words: "does not match its hash", grid: "data: " + nameOf([]byte(rows)), content: "1,a\n3,b\n", job: job{Bytes: 8}},
-		{words: "past its limit", grid: "data: " + nameOf([]byte(rows)), content: rows, job: job{Bytes: 7}},
-		{words: "past the limit", grid: "n: 1e9"},
-		{words: "no such run", grid: "seeds: 2", run: 2},
-	} {
-		d := &dispatcher{Client: c, id: fmt.Sprint("bad", k), grid: []byte(bad.grid)}
-		if bad.content != "" {
-			d.inputs = []sweep.Input{{Path: r.file("rows.csv", bad.content), Name: nameOf([]byte(rows))}}
-		}
-		if bad.job.Format = cmp.Or(bad.job.Format, sim.Format); bad.job.Grid == "" {
-			bad.job.Grid = nameOf(d.grid)
-		}
-		if err := d.uploadInputs(t.Context()); err != nil {
-			t.Fatal(err)
-		}
-		must(d.catchUp(t.Context()))
-		must(c.js.Publish(t.Context(), jobSubject(d.id, bad.run), must(json.Marshal(bad.job))))
-		wantWords(t, string(must(d.notices.Next()).Data()), bad.words)
-	}
-}
-
 func TestTheCacheIsBounded(t *testing.T) {
-	c := must(newCache(100))
-	defer c.close()
+	c := newCache(t.TempDir(), 100)
 	var first *entry
 	for k := range 2 * keptGrids {
-		e := c.reserve(job{Grid: fmt.Sprint(k), Bytes: 1})
+		e := c.reserve(bundle{Grid: fmt.Sprint(k), Bytes: 1})
 		if c.release(e); k == 0 {
 			if first = e; os.Mkdir(e.dir, 0o700) != nil {
 				t.Fatal("cannot make the entry's folder")
@@ -258,20 +273,12 @@ func TestTheCacheIsBounded(t *testing.T) {
 	if _, err := os.Stat(first.dir); len(c.entries) != keptGrids || err == nil {
 		t.Errorf("%d grids are kept, and looking for the oldest one's folder gave %v", len(c.entries), err)
 	}
-	large := c.reserve(job{Grid: "large", Bytes: 100})
-	if c.reserve(job{Grid: "large", Bytes: 100}) != large || c.reserve(job{Grid: "other", Bytes: 1}) != nil || len(c.entries) != 1 {
+	large := c.reserve(bundle{Grid: "large", Bytes: 100})
+	if c.reserve(bundle{Grid: "large", Bytes: 100}) != large || c.reserve(bundle{Grid: "other", Bytes: 1}) != nil || len(c.entries) != 1 {
 		t.Error("a grid in use is not shared, or was dropped, or the limit was passed")
 	}
 	c.release(large)
-	if c.release(large); c.reserve(job{Grid: "other", Bytes: 1}) == nil {
+	if c.release(large); c.reserve(bundle{Grid: "other", Bytes: 1}) == nil {
 		t.Error("an idle grid did not make room")
 	}
-}
-
-func TestAFullServerEndsTheSweepWithAMessage(t *testing.T) {
-	t.Parallel()
-	r := &rig{T: t}
-	r.access.URL = queuetest.Start(t, server.Options{JetStream: true, JetStreamMaxStore: 100_000, JetStreamMaxMemory: 100_000}).ClientURL()
-	s := r.dispatch(fmt.Sprintf("{n: 2, data: %q}", r.file("rows.csv", strings.Repeat("1,0,a\n0,1,b\n", 30_000))), t.TempDir())
-	wantWords(t, fmt.Sprint(<-s.ended), "check its storage")
 }

@@ -23,7 +23,7 @@ import (
 )
 
 // No test relies on speed. A sweep that looks again too soon at worst offers a run
-// twice, but a worker that stops waiting for a job on its way costs it an attempt.
+// twice, but a worker that gives up on a slow server may cost a run an attempt.
 const (
 	eager   = 300 * time.Millisecond // a sweep's Quiet
 	patient = 12 * time.Second       // a worker's
@@ -58,6 +58,7 @@ type rig struct {
 	*testing.T
 	server *server.Server
 	store  string
+	temp   string // the temporary folder of its processes
 	access Server
 	window int    // unless 0, in place of the usual one
 	timing Timing // likewise
@@ -66,12 +67,24 @@ type rig struct {
 	said strings.Builder
 }
 
-func newRig(t *testing.T) *rig {
+func newRig(t *testing.T) *rig { return newRigWith(t, server.Options{}) }
+
+func newRigWith(t *testing.T, options server.Options) *rig {
 	t.Parallel()
-	r := &rig{T: t, store: t.TempDir()}
-	r.server = queuetest.Start(t, server.Options{JetStream: true, StoreDir: r.store})
+	r := &rig{T: t, store: t.TempDir(), temp: t.TempDir()}
+	options.JetStream, options.StoreDir = true, r.store
+	r.server = queuetest.Start(t, options)
 	r.access.URL = r.server.ClientURL()
+	t.Cleanup(r.showIfFailed)
 	return r
+}
+
+func (r *rig) showIfFailed() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if said := r.said.String(); r.Failed() {
+		r.Log(said[max(0, len(said)-4000):])
+	}
 }
 
 func (r *rig) say(line string) {
@@ -96,26 +109,35 @@ func (r *rig) awaitJobs(count uint64) {
 	r.Helper()
 	c := r.connect(patient)
 	sweeptest.Await(r, func() bool {
-		jobs, err := c.js.Stream(r.Context(), jobStream)
+		jobs, err := c.findStream(r.Context(), jobStream)
 		return err == nil && jobs.CachedInfo().State.Msgs == count
 	})
 }
 
 func (r *rig) connect(quiet time.Duration) *Client {
 	c := must(Connect(r.Context(), r.access, Timing{r.timing.Lease, cmp.Or(r.timing.Quiet, quiet)}, r.say))
-	c.window = cmp.Or(r.window, c.window)
+	c.window, c.build = cmp.Or(r.window, c.window), "v1.0.0"
 	r.Cleanup(c.Close)
 	return c
 }
 
 // work starts a worker in this process.
 func (r *rig) work(options Worker) (stop func()) {
-	c, ended := r.connect(patient), make(chan error)
-	ctx, cancel := context.WithCancel(r.Context())
+	return r.start(r.Context(), r.worker(r.Context(), options))
+}
+
+// worker returns one that has not started, so that a test can change it.
+func (r *rig) worker(ctx context.Context, options Worker) *worker {
 	if options.Log == nil {
 		options.Log = r.say
 	}
-	go func() { ended <- c.Work(ctx, options) }()
+	return r.connect(patient).newWorker(ctx, options, r.TempDir())
+}
+
+func (r *rig) start(ctx context.Context, w *worker) (stop func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	ended := make(chan error)
+	go func() { ended <- w.work(ctx) }()
 	stop = sync.OnceFunc(func() {
 		cancel()
 		if err := <-ended; !errors.Is(err, context.Canceled) {
@@ -139,7 +161,7 @@ func holdRun(ctx context.Context, run int) func(string) {
 // process starts a worker, or with a grid and a folder a sweep, in a process of its own.
 func (r *rig) process(args ...string) (kill func()) {
 	cmd := exec.Command(must(os.Executable()), args...)
-	cmd.Env = append(os.Environ(), "QUEUE_TEST_URL="+r.access.URL, "TMPDIR="+r.TempDir())
+	cmd.Env = append(os.Environ(), "QUEUE_TEST_URL="+r.access.URL, "TMPDIR="+r.temp, "TMP="+r.temp)
 	must(cmd.StdinPipe())
 	lines := bufio.NewScanner(must(cmd.StdoutPipe()))
 	if err := cmd.Start(); err != nil {
@@ -199,11 +221,21 @@ func (s *remote) matchesLocal() {
 // wantClean checks that the server has only the shared queue, and that empty.
 func (r *rig) wantClean() {
 	r.Helper()
-	for info := range r.connect(patient).js.ListStreams(r.Context()).Info() {
-		if info.Config.Name != jobStream || info.State.Msgs > 0 {
-			r.Errorf("the server still has %s, with %d messages", info.Config.Name, info.State.Msgs)
+	r.awaitJobs(0)
+	for name := range r.connect(patient).js.StreamNames(r.Context()).Name() {
+		if name != jobStream {
+			r.Errorf("the server still has %s", name)
 		}
 	}
+}
+
+// rows returns a data file of about so many kB, which is quick to read.
+func (r *rig) rows(kB int) string {
+	var text strings.Builder
+	for k := range kB {
+		fmt.Fprintf(&text, "# %0997d\n", k)
+	}
+	return r.file("rows.csv", text.String()+strings.Repeat("1,0,a\n0,1,b\n", 8))
 }
 
 func (r *rig) file(name, text string) string {

@@ -73,27 +73,37 @@ func TestPasswordsAndTokens(t *testing.T) {
 	r.admitted(secret)
 }
 
-func TestACredentialsFile(t *testing.T) {
-	t.Parallel()
-	r, resolver := &rig{T: t}, new(server.MemAccResolver)
-	operator, system, account, user := must(nkeys.CreateOperator()), must(nkeys.CreateAccount()), must(nkeys.CreateAccount()), must(nkeys.CreateUser())
+// operator has one account with JetStream, and one user of that.
+type operator struct {
+	configure         func(*server.Options)
+	credentials, seed string
+}
+
+func newOperator(storage jwt.OperatorLimits) operator {
+	own, system, account, user := must(nkeys.CreateOperator()), must(nkeys.CreateAccount()), must(nkeys.CreateAccount()), must(nkeys.CreateUser())
+	resolver := new(server.MemAccResolver)
 	for _, key := range []nkeys.KeyPair{system, account} {
 		claims := jwt.NewAccountClaims(must(key.PublicKey()))
 		if key == account {
-			claims.Limits.JetStreamLimits = jwt.JetStreamLimits{DiskStorage: -1, MemoryStorage: -1, Streams: -1, Consumer: -1}
+			claims.Limits.JetStreamLimits, claims.Limits.JetStreamTieredLimits = storage.JetStreamLimits, storage.JetStreamTieredLimits
 		}
-		if err := resolver.Store(claims.Subject, must(claims.Encode(operator))); err != nil {
-			t.Fatal(err)
-		}
+		_ = resolver.Store(claims.Subject, must(claims.Encode(own))) // in memory, it cannot fail
 	}
-	r.access.URL = queuetest.Start(t, server.Options{
-		JetStream: true, AccountResolver: resolver, SystemAccount: must(system.PublicKey()),
-		TrustedOperators: []*jwt.OperatorClaims{jwt.NewOperatorClaims(must(operator.PublicKey()))},
-	}).ClientURL()
-	r.refused(r.access, "-creds")
 	token, seed := must(jwt.NewUserClaims(must(user.PublicKey())).Encode(account)), must(user.Seed())
-	r.access.Credentials = r.file("user.creds", string(must(jwt.FormatUserConfig(token, seed))))
-	r.admitted(string(seed))
+	return operator{credentials: string(must(jwt.FormatUserConfig(token, seed))), seed: string(seed), configure: func(o *server.Options) {
+		o.AccountResolver, o.SystemAccount = resolver, must(system.PublicKey())
+		o.TrustedOperators = []*jwt.OperatorClaims{jwt.NewOperatorClaims(must(own.PublicKey()))}
+	}}
+}
+
+func TestACredentialsFile(t *testing.T) {
+	operator := newOperator(jwt.OperatorLimits{JetStreamLimits: jwt.JetStreamLimits{DiskStorage: -1, MemoryStorage: -1, Streams: -1, Consumer: -1}})
+	var options server.Options
+	operator.configure(&options)
+	r := newRigWith(t, options)
+	r.refused(r.access, "-creds")
+	r.access.Credentials = r.file("user.creds", operator.credentials)
+	r.admitted(operator.seed)
 }
 
 func TestMutualTLS(t *testing.T) {

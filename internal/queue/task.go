@@ -6,48 +6,73 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
+	"regexp"
+	"strconv"
 	"sync"
 	"time"
 
-	"github.com/nats-io/nats.go/jetstream"
+	"github.com/nats-io/nats.go"
 
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/internal/sweep"
-	"github.com/sotto/sotto/sim"
 )
 
 // task is a job that this worker has taken.
 type task struct {
-	jetstream.Msg
-	sweep      string
-	run        int
-	deliveries uint64
-	lease      time.Duration
+	job
+	msg         *nats.Msg
+	malformed   bool
+	sweep       string
+	run         int
+	attempt     int // from 1
+	redelivered bool
+	holder      string // the subject on which the worker that holds it shows that it is alive
+	lease       time.Duration
 }
+
+var taskSubject = regexp.MustCompile(`^` + regexp.QuoteMeta(jobPrefix) + `([\w-]{1,64})\.(\d{1,9})$`)
+
+func readTask(msg *nats.Msg, lease time.Duration) (t task, ok bool) {
+	meta, err := msg.Metadata()
+	names := taskSubject.FindStringSubmatch(msg.Subject)
+	if err != nil || names == nil {
+		return t, false
+	}
+	t = task{msg: msg, sweep: names[1], redelivered: meta.NumDelivered > 1, lease: lease}
+	t.run, _ = strconv.Atoi(names[2]) // it is digits
+	t.malformed = json.Unmarshal(msg.Data, &t.job) != nil || !fileName.MatchString(t.Grid) || t.Bytes < 0
+	t.attempt, t.holder = t.Deaths+int(meta.NumDelivered), fmt.Sprint(aliveSubject(t.sweep), ".", t.run, ".", meta.Sequence.Stream)
+	return t, true
+}
+
+func (t task) String() string { return fmt.Sprintf("sweep %.8s, run %d", t.sweep, t.run) }
 
 // handle does a task, once wait returns, and then acknowledges or requeues it.
 // If an acknowledgement is lost, the run is merely done twice.
 func (w *worker) handle(ctx context.Context, t task, wait func()) {
-	name := fmt.Sprintf("sweep %.8s, run %d: ", t.sweep, t.run)
 	held, release := w.hold(ctx, t)
 	wait()
-	w.Log(name + "started")
-	o, err := w.do(held, t)
+	n, err := w.answer(held, t)
 	if err == nil {
-		err = w.sendOutcome(held, t, o)
+		err = w.send(held, t, n)
 	}
 	gone := errors.Is(err, errGone) || errors.Is(context.Cause(held), errGone)
 	release()
 	switch {
+	case err == nil && n.HandBack != nil:
+		w.warnOnce(t.sweep, fmt.Sprintf("this worker hands back runs of sweep %.8s: %s", t.sweep, n.HandBack.Reason))
+		_ = t.msg.Ack()
 	case err == nil:
-		w.Log(name + "stop: " + cmp.Or(o.Error, string(o.Stop)))
-		_ = t.Ack()
+		w.Log(fmt.Sprint(t, ": stop: ", cmp.Or(n.Record.Error, string(n.Record.Stop))))
+		_ = t.msg.Ack()
 	case gone:
-		w.Log(name + errGone.Error())
-		_ = t.Ack()
+		w.Log(fmt.Sprint(t, ": ", errGone))
+		_ = t.msg.Ack()
 	case ctx.Err() != nil:
 		w.requeue(ctx, t)
 	default:
-		w.warn(name + err.Error()) // it is taken again when its lease ends
+		w.warn(fmt.Sprint(t, ": ", err)) // it is taken again when its lease ends
 	}
 }
 
@@ -61,10 +86,14 @@ func (w *worker) hold(ctx context.Context, t task) (held context.Context, releas
 			}
 		}
 	}
+	showAlive := sync.OnceFunc(func() { w.showAlive(held, t.holder) }) // a short run needs no subscription
 	var heartbeats sync.WaitGroup
-	heartbeats.Go(every(t.lease/4, func() { _ = t.InProgress() })) // the next beat makes up for a lost one
+	heartbeats.Go(every(t.lease/4, func() {
+		showAlive()
+		_ = t.msg.InProgress() // the next beat makes up for a lost one
+	}))
 	heartbeats.Go(every(t.lease/2, func() {
-		if _, err := w.js.Stream(held, resultStream(t.sweep)); errors.Is(err, jetstream.ErrStreamNotFound) {
+		if w.isGone(held, noticeSubject(t.sweep)) {
 			cancel(errGone)
 		}
 	}))
@@ -75,49 +104,75 @@ func (w *worker) hold(ctx context.Context, t task) (held context.Context, releas
 func (w *worker) requeue(ctx context.Context, t task) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), w.timing.Quiet)
 	defer cancel()
-	if _, err := w.js.Publish(ctx, t.Subject(), t.Data()); err == nil {
-		_ = t.DoubleAck(ctx)
+	if w.publish(ctx, t.msg.Subject, t.msg.Data) == nil {
+		_ = t.msg.AckSync(nats.Context(ctx))
 	}
 }
 
-// do returns the outcome of a task. A job that this worker refuses has one too.
-func (w *worker) do(ctx context.Context, t task) (sweep.Outcome, error) {
-	o, err := w.execute(ctx, t)
-	if _, isPermanent := errors.AsType[permanent](err); isPermanent && !errors.Is(err, errGone) {
-		return sweep.Failure(t.run, fmt.Errorf("a worker refused the run: %w", err)), nil
+// answer returns the notice for a task: an outcome, which a bad job has too, or a hand-back.
+func (w *worker) answer(ctx context.Context, t task) (notice, error) {
+	if t.attempt > attempts {
+		err := fmt.Errorf("given up after %d workers died or fell silent with this run: it may need more memory than they have", attempts)
+		return noticeOf(sweep.Failure(t.run, err)), nil
 	}
-	return o, err
+	o, err := w.execute(ctx, t)
+	if reason, isUnfit := errors.AsType[unfit](err); isUnfit {
+		back := handBack{w.label, reason.Error(), history{Returned: true, Memory: t.Memory, Deaths: t.attempt - 1}}
+		if short, isShort := errors.AsType[*memory.Shortage](err); isShort {
+			back.Memory = max(w.memory, min(short.Need.Bytes, math.MaxInt64))
+		}
+		return notice{HandBack: &back}, nil
+	}
+	if isPermanent(err) && !errors.Is(err, errGone) {
+		return noticeOf(sweep.Failure(t.run, fmt.Errorf("a worker refused the run: %w", err))), nil
+	}
+	return noticeOf(o), err
 }
 
 func (w *worker) execute(ctx context.Context, t task) (o sweep.Outcome, err error) {
-	var j job
-	switch err := json.Unmarshal(t.Data(), &j); {
-	case t.deliveries > attempts:
-		return sweep.Failure(t.run, fmt.Errorf("given up after %d workers died or fell silent with this run: it may need more memory than they have", attempts)), nil
-	case j.Format != sim.Format:
-		return o, permanent{fmt.Errorf("the job has format %d, and the worker's build has format %d: use one build of sotto everywhere", j.Format, sim.Format)}
-	case err != nil || !objectName.MatchString(j.Grid) || j.Bytes < 0:
-		return o, permanent{errors.New("the job is malformed")}
+	if err := w.refusal(t.job); err != nil {
+		return o, unfit{err}
 	}
-	options, err := w.options(j)
-	if err != nil {
-		return o, permanent{err}
+	if t.malformed {
+		return o, errMalformed
 	}
-	e, err := w.cache.acquire(ctx, j)
+	w.Log(fmt.Sprint(t, ": started"))
+	e, err := w.cache.acquire(ctx, t.bundle)
 	if err != nil {
 		return o, err
 	}
 	defer w.cache.release(e)
-	err = w.retry(ctx, func(ctx context.Context) error {
-		return e.load(ctx, func() (jetstream.ObjectStore, error) { return w.objects(ctx, t) })
-	})
-	if err != nil {
+	if err := w.load(ctx, t, e); err != nil {
 		return o, err
 	}
-	return e.execute(ctx, t.run, options)
+	options, _ := w.options(t.job) // the refusal has checked them
+	for {
+		if o, err = e.execute(ctx, t.run, options); !errors.Is(o.Cause, memory.ErrShort) {
+			return o, err
+		}
+		if !w.cache.dropIdle() {
+			w.Log(fmt.Sprint(t, ": handed back: ", o.Error))
+			return o, unfit{o.Cause}
+		}
+	}
 }
 
-func (w *worker) objects(ctx context.Context, t task) (jetstream.ObjectStore, error) {
-	store, err := w.js.ObjectStore(ctx, bucket(t.sweep))
-	return store, orGone(err)
+// load downloads a task's bundle, unless that has been done. If the worker is at
+// fault, it refuses the sweep's runs for a while.
+func (w *worker) load(ctx context.Context, t task, e *entry) error {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	for e.grid == nil {
+		if err := w.cache.refusal(t.bundle); err != nil {
+			return unfit{err}
+		}
+		err := e.unpack(w.download(ctx, t), w.cache.create)
+		if _, isUnfit := errors.AsType[unfit](err); !isUnfit {
+			return err
+		}
+		if !w.cache.dropIdle() {
+			w.cache.refuse(t.bundle, err, 5*w.timing.Lease)
+		}
+	}
+	return nil
 }

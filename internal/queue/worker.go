@@ -3,17 +3,19 @@ package queue
 import (
 	"cmp"
 	"context"
-	"regexp"
+	"crypto/rand"
+	"encoding/json"
+	"fmt"
+	"os"
 	"runtime"
-	"strconv"
 	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go"
-	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/semaphore"
 
 	"github.com/sotto/sotto/adversary"
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/protocols"
 )
 
@@ -31,40 +33,50 @@ type Worker struct {
 type worker struct {
 	*Client
 	Worker
-	cache *cache
+	id, label string  // the label is for people
+	memory    float64 // the most bytes that a run can have
+	cache     *cache
+	link      *semaphore.Weighted // bounds the pieces under way
 
-	consumer jetstream.Consumer // nil until it is looked up, and after a wait that brought no job
-	lease    time.Duration
+	jobs  puller
+	lease time.Duration // 0 until the consumer is looked up, and after an error
 }
 
-var taskSubject = regexp.MustCompile(`^` + regexp.QuoteMeta(jobPrefix) + `([\w-]{1,64})\.(\d{1,9})$`)
-
-// Work does the runs of any sweep until the context ends, and then hands back
-// those in progress.
+// Work does the runs of any sweep until the context ends, and then puts those in
+// progress back on the queue.
 func (c *Client) Work(ctx context.Context, options Worker) error {
+	dir, remove, err := newScratch(os.TempDir())
+	if err != nil {
+		return err
+	}
+	defer remove()
+	return c.newWorker(ctx, options, dir).work(ctx)
+}
+
+func (c *Client) newWorker(ctx context.Context, options Worker, dir string) *worker {
 	options.Jobs = cmp.Or(options.Jobs, runtime.GOMAXPROCS(0))
 	if options.Log == nil {
 		options.Log = func(string) {}
 	}
-	files, err := newCache(cmp.Or(options.Cache, 4<<30))
-	if err != nil {
-		return err
+	host, _ := os.Hostname() // the label does without
+	return &worker{
+		Client: c, Worker: options, id: rand.Text(), label: fmt.Sprintf("%s[%d]", host, os.Getpid()), memory: memory.Room(ctx),
+		cache: newCache(dir, cmp.Or(options.Cache, 4<<30)), link: semaphore.NewWeighted(inFlight), jobs: puller{Client: c, stream: jobStream, batch: 1},
 	}
-	defer files.close()
-	pings, err := c.conn.QueueSubscribe(pingSubject, jobConsumer, func(m *nats.Msg) { _ = m.Respond(nil) }) // the sweep asks again
-	if err != nil {
-		return err
-	}
-	defer pings.Unsubscribe() //nolint:errcheck // It ends with the connection anyway.
-	return (&worker{Client: c, Worker: options, cache: files}).loop(ctx)
 }
 
-func (w *worker) loop(ctx context.Context) error {
+func (w *worker) work(ctx context.Context) error {
+	roll, err := w.conn.Subscribe(rollSubject, w.answerRoll)
+	if err != nil {
+		return err
+	}
+	defer roll.Unsubscribe() //nolint:errcheck // It ends with the connection anyway.
+	defer w.jobs.close()
 	var running sync.WaitGroup
 	defer running.Wait()
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	slots := semaphore.NewWeighted(int64(w.Jobs))
+	slots, rest := semaphore.NewWeighted(int64(w.Jobs)), time.Duration(0)
 	for {
 		if err := slots.Acquire(ctx, 1); err != nil {
 			return err
@@ -73,29 +85,41 @@ func (w *worker) loop(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if t.deliveries != attempts {
+		refuses := w.refusal(t.job) != nil
+		if t.attempt == attempts && !refuses {
+			// The last attempt runs alone, so that no run is given up because another one killed the worker.
+			w.handle(ctx, t, running.Wait)
+			slots.Release(1)
+		} else {
 			running.Go(func() { w.handle(ctx, t, func() {}); slots.Release(1) })
-			continue
 		}
-		// The last attempt runs alone, so that no run is given up because another one killed the worker.
-		w.handle(ctx, t, running.Wait)
-		slots.Release(1)
+		if !refuses {
+			rest = 0
+		} else if t.Returned { // it waits for another worker, so leave the queue to those for longer each time
+			rest = min(2*rest+w.timing.Quiet/300, w.timing.Quiet/3)
+			_ = pause(ctx, rest) // the next slot reports the context's end
+		}
 	}
+}
+
+func (w *worker) answerRoll(call *nats.Msg) {
+	var j job
+	_ = json.Unmarshal(call.Data, &j) // one of another format is refused for that
+	m := member{ID: w.id, Name: w.label, Jobs: w.Jobs, Memory: w.memory}
+	if err := w.refusal(j); err != nil {
+		m.Refusal = err.Error()
+	}
+	answer, _ := json.Marshal(m) // it is text and finite numbers
+	_ = call.Respond(answer)     // the sweep asks again
 }
 
 // take waits for a job.
 func (w *worker) take(ctx context.Context) (task, error) {
 	for {
-		var msg jetstream.Msg
+		var msg *nats.Msg
 		err := w.retry(ctx, func(ctx context.Context) (err error) {
-			if w.consumer == nil {
-				if _, w.consumer, err = w.jobs(ctx); err != nil {
-					return err
-				}
-				w.lease = w.consumer.CachedInfo().Config.AckWait
-			}
-			if msg, err = w.next(ctx, w.consumer); msg == nil {
-				w.consumer = nil // the server may have lost it
+			if msg, err = w.next(ctx); err != nil {
+				w.lease = 0 // the server may have lost the consumer
 			}
 			return err
 		})
@@ -105,11 +129,28 @@ func (w *worker) take(ctx context.Context) (task, error) {
 		if msg == nil {
 			continue
 		}
-		meta, err := msg.Metadata()
-		if names := taskSubject.FindStringSubmatch(msg.Subject()); names != nil && err == nil {
-			run, _ := strconv.Atoi(names[2]) // it is digits
-			return task{msg, names[1], run, meta.NumDelivered, w.lease}, nil
+		switch t, ok := readTask(msg, w.lease); {
+		case !ok:
+			_ = msg.Ack() // it is no sweep's, so there is nobody to tell
+		case t.redelivered && w.isAlive(ctx, t.holder):
+			// The lease ran out while the server was away, and its holder will renew it.
+		default:
+			return t, nil
 		}
-		_ = msg.Ack() // it is no sweep's, so there is nobody to tell
 	}
+}
+
+func (w *worker) next(ctx context.Context) (*nats.Msg, error) {
+	if w.lease == 0 {
+		stream, err := w.stream(ctx, jobSpec())
+		if err != nil {
+			return nil, err
+		}
+		consumer, err := w.consumer(ctx, stream, w.timing.Lease)
+		if err != nil {
+			return nil, err
+		}
+		w.lease = consumer.CachedInfo().Config.AckWait
+	}
+	return w.jobs.next(ctx)
 }
