@@ -98,8 +98,8 @@ type Guess struct {
 	Gradients, Points Series
 	// Row is one of the victim's rows of data, up to a factor.
 	Row []float64
-	// Rows holds several such, the surest first, and Labels the class number of each.
-	// Row must then be set too, as it alone decides a verdict.
+	// Rows holds several guessed rows, the surest first, and Labels the class number of each.
+	// Row must then be set too, as only Row counts towards a verdict.
 	Rows   [][]float64
 	Labels []int
 	// Secrets holds anything else, by name. These are scored: kappa and sigma (a 0

@@ -11,7 +11,7 @@ import (
 //	f_i(x) = (c/B_i)·Σ loss + (rho/n)·½‖x‖² + (l1/n)·‖x‖₁.
 type OnRows interface {
 	Problem
-	// Weights returns those of the objective's terms.
+	// Weights returns the weights of the objective's three terms.
 	Weights() (c, rho, l1 float64)
 	// Size returns B_i, the number of an agent's rows.
 	Size(agent int) int

@@ -29,7 +29,7 @@ type Size int
 const (
 	Vector   Size = iota // one for each dimension of the problem
 	Scalar               // one
-	PerAgent             // one for each agent, of which the sender's own alone bears on its step
+	PerAgent             // one for each agent; an agent's step depends only on its own entry
 )
 
 // Numbers returns how many numbers the field holds.

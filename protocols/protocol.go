@@ -102,8 +102,8 @@ type Needs struct {
 	// Weights is the sums that must be 1. With none, the protocol takes no
 	// weights, mixing sums the neighbours, and the graph must be fixed and undirected.
 	Weights network.Stochastic
-	// AnyGraph lifts that demand on the graph. Undirected and Fixed each make
-	// one half of it, whatever the weights.
+	// AnyGraph lets a protocol without weights run on a directed or changing graph.
+	// Undirected refuses a directed graph, and Fixed one that changes, whatever the weights.
 	AnyGraph, Undirected, Fixed bool
 	// These say which of the scenario's keys the protocol uses.
 	Step, Kappa, Sigma, Constraint bool

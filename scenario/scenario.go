@@ -108,8 +108,8 @@ func Keys() []Key {
 	return all
 }
 
-// Outline is [Keys] without the kinds of protocol, for which the whole library
-// must be compiled.
+// Outline returns the same as [Keys], but leaves out the kinds of protocol. It is
+// quicker, since it need not read the library's equations.
 func Outline() []Key {
 	var all []Key
 	for _, k := range new(Scenario).keys() {

@@ -8,6 +8,9 @@
 //
 // [Prepare] does the checking alone, for callers that want to refuse bad input
 // before they commit to a run.
+//
+// Several of a result's types, such as [Trace], are aliases. Their fields and methods
+// are documented where they are defined, and are as stable as the rest of this package.
 package sim
 
 import (
@@ -49,8 +52,8 @@ type Options struct {
 	// monitor and [Plan.SoFar].
 	Provisional bool
 	// Patience is how long an attack may take before it is given up, with a
-	// warning. It defaults to two minutes.
-	// The default for replica, which keeps to a budget of work, is ten times that or more.
+	// warning. It defaults to two minutes, and to twenty or more for replica, which
+	// keeps to a budget of work.
 	Patience time.Duration
 	// Tape, unless nil, is called on the adversary's goroutine with all that it
 	// sees. The run waits for it, and it must not keep or change a capture.
