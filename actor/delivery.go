@@ -27,8 +27,7 @@ type Delivery struct {
 	Crash *Crash
 
 	applying bool
-	round    int     // of the call in progress
-	stack    uintptr // of the agent that last applied it
+	round    int // of the call in progress
 }
 
 // Apply hands the delivery to a machine on the calling goroutine.

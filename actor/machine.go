@@ -1,4 +1,4 @@
-// Package actor runs one agent: a goroutine that reads a channel inbox and
+// Package actor runs agents. Each is a goroutine that reads a channel inbox and
 // drives a protocol's [Machine].
 package actor
 

@@ -224,16 +224,9 @@ func (a *quadraticAgent) Value(_ int, x []float64) float64 { return a.function()
 func (a *quadraticAgent) Gradient(_ int, x, g []float64) {
 	p := a.problem
 	terms := p.terms[a.offset:]
-	if p.dim != 5 {
-		kernel.Mix(g[:p.dim], terms, 1, terms[p.dim:], p.rows, x)
+	if p.dim == 5 {
+		kernel.Affine5((*[5]float64)(g), (*[30]float64)(terms), (*[5]float64)(x))
 		return
 	}
-	// In the usual dimension, a loop's overhead would exceed the arithmetic.
-	t, out := (*[30]float64)(terms), (*[5]float64)(g)
-	x4, x3, x2, x1, x0 := x[4], x[3], x[2], x[1], x[0]
-	out[0] = t[0] + t[5]*x0 + t[6]*x1 + t[7]*x2 + t[8]*x3 + t[9]*x4
-	out[1] = t[1] + t[10]*x0 + t[11]*x1 + t[12]*x2 + t[13]*x3 + t[14]*x4
-	out[2] = t[2] + t[15]*x0 + t[16]*x1 + t[17]*x2 + t[18]*x3 + t[19]*x4
-	out[3] = t[3] + t[20]*x0 + t[21]*x1 + t[22]*x2 + t[23]*x3 + t[24]*x4
-	out[4] = t[4] + t[25]*x0 + t[26]*x1 + t[27]*x2 + t[28]*x3 + t[29]*x4
+	kernel.Mix(g[:p.dim], terms, 1, terms[p.dim:], p.rows, x)
 }

@@ -35,7 +35,12 @@ func dotAVX2(x, y *float64, n int) float64
 //go:noescape
 func mixNarrowAVX2(dst, own *float64, width int, w *Rows, slab *float64)
 
+//go:noescape
+func affine5AVX2(dst *[5]float64, terms *[30]float64, x *[5]float64)
+
 func prefetch(address uintptr, size int)
+
+func goroutine() uintptr
 
 //go:noescape
 func wideProductAVX2(b *block, m *Sparse)

@@ -259,3 +259,32 @@ line:
 	SUBQ       $64, CX
 	JGT        line
 	RET
+
+TEXT ·goroutine(SB), NOSPLIT, $0-8
+	MOVQ (TLS), AX
+	MOVQ AX, ret+0(FP)
+	RET
+
+// ROW adds x[K] times the K-th row. The products are rounded first, as in Go.
+#define ROW(K) \
+	VBROADCASTSD (8*K)(SI), Y2         \
+	VMULPD       (40+40*K)(DX), Y2, Y3 \
+	VMULSD       (72+40*K)(DX), X2, X2 \
+	VADDPD       Y3, Y0, Y0            \
+	VADDSD       X2, X1, X1
+
+TEXT ·affine5AVX2(SB), NOSPLIT, $0-24
+	MOVQ    dst+0(FP), DI
+	MOVQ    terms+8(FP), DX
+	MOVQ    x+16(FP), SI
+	VMOVUPD (DX), Y0
+	VMOVSD  32(DX), X1
+	ROW(0)
+	ROW(1)
+	ROW(2)
+	ROW(3)
+	ROW(4)
+	VMOVUPD Y0, (DI)
+	VMOVSD  X1, 32(DI)
+	VZEROUPPER
+	RET

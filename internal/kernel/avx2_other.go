@@ -10,6 +10,8 @@ func axpyAVX2(*float64, float64, *float64, int)                                 
 func combineAVX2(*float64, float64, *float64, float64, *float64, int)           { panic("no AVX2") }
 func gateAVX2(_, _ *float64, _ int)                                             { panic("no AVX2") }
 func dotAVX2(_, _ *float64, _ int) float64                                      { panic("no AVX2") }
+func affine5AVX2(*[5]float64, *[30]float64, *[5]float64)                        { panic("no AVX2") }
+func goroutine() uintptr                                                        { panic("no AVX2") }
 func prefetch(uintptr, int)                                                     { panic("no AVX2") }
 func mixNarrowAVX2(_, _ *float64, _ int, _ *Rows, _ *float64)                   { panic("no AVX2") }
 

@@ -19,6 +19,16 @@ func Mix(dst, own []float64, ownWeight float64, slab []float64, from []int32, we
 	mixAVX2(first(dst), len(dst), first(own), ownWeight, first(slab), first(from), first(weights), len(from))
 }
 
+// Affine5 sets dst to b + Σ_k x[k]·(row k), where terms holds b and then five rows.
+// It is for the usual dimension, in which a loop would cost more than its arithmetic.
+func Affine5(dst *[5]float64, terms *[30]float64, x *[5]float64) {
+	if vectorised {
+		affine5AVX2(dst, terms, x)
+		return
+	}
+	affine5Portable(dst, terms, x)
+}
+
 // Axpy adds a·x to y.
 func Axpy(y []float64, a float64, x []float64) {
 	x = x[:len(y)]
@@ -70,6 +80,15 @@ func Prefetch(address uintptr, size int) {
 	if vectorised {
 		prefetch(address, size)
 	}
+}
+
+// Goroutine returns the address of the runtime's record of the calling goroutine,
+// for [Prefetch]. The portable form returns 0.
+func Goroutine() uintptr {
+	if vectorised {
+		return goroutine()
+	}
+	return 0
 }
 
 // first returns the address of a slice's elements, even if it has none.

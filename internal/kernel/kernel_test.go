@@ -102,3 +102,24 @@ func TestMixRowsAgreesWithThePortableKernel(t *testing.T) {
 		}
 	}
 }
+
+func TestAffine5(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	for range 100 {
+		terms, _ := fenced(normals(r, 30))
+		x, _ := fenced(normals(r, 5))
+		want := slices.Clone(terms[:5])
+		for k, v := range terms[5:] {
+			want[k%5] += float64(v * x[k/5])
+		}
+		got, intact := fenced(normals(r, 5))
+		Affine5((*[5]float64)(got), (*[30]float64)(terms), (*[5]float64)(x))
+		// Saved runs replay only while the assembly rounds every product.
+		if !floats.EqualApprox(got, want, 1e-13) || vectorised && !slices.Equal(got, want) || !intact() {
+			t.Fatalf("got %v, want %v", got, want)
+		}
+		if affine5Portable((*[5]float64)(got), (*[30]float64)(terms), (*[5]float64)(x)); !floats.EqualApprox(got, want, 1e-13) {
+			t.Fatalf("the portable form gives %v, not %v", got, want)
+		}
+	}
+}

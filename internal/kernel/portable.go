@@ -36,6 +36,13 @@ func mixPortable(dst, own []float64, ownWeight float64, slab []float64, from []i
 	}
 }
 
+func affine5Portable(dst *[5]float64, t *[30]float64, x *[5]float64) {
+	x0, x1, x2, x3, x4 := x[0], x[1], x[2], x[3], x[4]
+	for c := range dst {
+		dst[c] = t[c] + t[5+c]*x0 + t[10+c]*x1 + t[15+c]*x2 + t[20+c]*x3 + t[25+c]*x4
+	}
+}
+
 func axpyPortable(y []float64, a float64, x []float64) {
 	for k, v := range x[:len(y)] {
 		y[k] += a * v
