@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"regexp"
 	"strconv"
 	"strings"
@@ -68,6 +69,31 @@ func TestUnderAUlimitARunFitsOrIsRefused(t *testing.T) {
 		}
 		if l := runLimited(t, t.TempDir(), flag, mib, "-metrics off -n 20000 -rounds 2"); l.status != 0 {
 			t.Errorf("20,000 agents under ulimit %s: %+v", flag, l)
+		}
+	}
+}
+
+func TestOneHugeRecordFitsOrIsRefused(t *testing.T) {
+	testenv.Long(t)
+	testenv.SkipUnderRace(t)
+	dir := t.TempDir()
+	for _, c := range []struct{ flag, head, unit string }{
+		{"-config", "init: ", "[]"},
+		{"-config", "init: ", "a "},
+		{"-config", "", "- "},
+		{"-config", `{"init": [`, "1,"},
+		{"-data", "1,0\n2,1\n", "#,\n"},
+		{"-data", "1 ", "1:1 "},
+		{"-graph", "%%MatrixMarket matrix ", "a "},
+		{"-graph", "graph {", `"a"+`},
+		{"-graph", "graph {", "a,"},
+		{"-graph", "graph [node [", "id 1 "},
+		{"-graph", "<graphml><graph ", `a="" `},
+	} {
+		check(t, os.WriteFile(filepath.Join(dir, "huge"), []byte(c.head+strings.Repeat(c.unit, 20e6/len(c.unit))), 0o600))
+		l := runLimited(t, dir, "-d", 320, "-metrics off -rounds 1 -n 2 "+c.flag+" huge")
+		if l.status != 0 && !strings.HasPrefix(l.stderr, "sotto: ") || strings.Contains(l.stderr, "goroutine ") {
+			t.Errorf("%s with %q and many of %q: %.300s", c.flag, c.head, c.unit, l.stderr)
 		}
 	}
 }
@@ -155,4 +181,5 @@ var measuredCommands = []string{
 	"-config aliases.yaml",
 	// Runs at once.
 	"audit -n 8 -rounds 100 -protocol dgd -problem least-squares:dim=2000,rows=1",
+	"sweep -n 20000 -rounds 5 -seeds 6 -jobs 6 -out out",
 }

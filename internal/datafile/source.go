@@ -17,8 +17,8 @@ func load(ctx context.Context, paths []string, opts Options, testing bool) ([]so
 		}
 		if numpyfile.Is(raw) {
 			sources[i], err = openArrays(ctx, path, raw, opts.Label, testing)
-		} else {
-			sources[i], err = identify(path, raw)
+		} else if sources[i], err = identify(path, raw); err == nil {
+			err = sources[i].ClaimLines(ctx)
 		}
 		if err != nil {
 			return nil, err

@@ -163,9 +163,9 @@ func (p *dot) id() string {
 	if p.kind != quoted {
 		return p.value(wanted)
 	}
-	parts := []string{p.value(wanted)}
-	for p.accept("+") {
-		parts = append(parts, p.value(wanted))
+	var joined strings.Builder
+	for more := true; more; more = p.accept("+") {
+		joined.WriteString(p.value(wanted))
 	}
-	return strings.Join(parts, "")
+	return joined.String()
 }

@@ -100,13 +100,17 @@ func (p *gml) graphKey(key token) bool {
 // record reads a list that must hold each of these keys once, and returns
 // their values.
 func (p *gml) record(owner token, keys ...string) []string {
-	exact, otherCase := make([][]string, len(keys)), make([][]string, len(keys))
+	type sighting struct {
+		value string
+		count int
+	}
+	exact, otherCase := make([]sighting, len(keys)), make([]sighting, len(keys))
 	p.list(2, func(key token) bool {
 		switch i := slices.IndexFunc(keys, key.is); {
 		case i >= 0 && key.text == keys[i]:
-			exact[i] = append(exact[i], p.value("the id of a node"))
+			exact[i] = sighting{p.value("the id of a node"), exact[i].count + 1}
 		case i >= 0 && p.isValue():
-			otherCase[i] = append(otherCase[i], p.value("the id of a node"))
+			otherCase[i] = sighting{p.value("the id of a node"), otherCase[i].count + 1}
 		default:
 			return false
 		}
@@ -114,13 +118,13 @@ func (p *gml) record(owner token, keys ...string) []string {
 	})
 	var values []string
 	for i, found := range exact {
-		if found == nil {
+		if found.count == 0 {
 			found = otherCase[i]
 		}
-		if len(found) != 1 {
-			p.fail(p.Errorf(owner.line, "this %s needs one %s, but has %d", owner.text, keys[i], len(found)))
+		if found.count != 1 {
+			p.fail(p.Errorf(owner.line, "this %s needs one %s, but has %d", owner.text, keys[i], found.count))
 		}
-		values = append(values, found...)
+		values = append(values, found.value)
 	}
 	return values
 }

@@ -23,6 +23,10 @@ type scope struct {
 }
 
 func readGraphML(b *builder) error {
+	const tagBytes = 40 // for each byte of a tag that is all attributes
+	if err := b.ClaimParts(b.ctx, "<", tagBytes); err != nil {
+		return err
+	}
 	b.undeclared = map[int32]bool{}
 	p := &graphML{builder: b}
 	decoder := xml.NewDecoder(strings.NewReader(b.Text))

@@ -24,6 +24,9 @@ type market struct {
 }
 
 func readMatrixMarket(b *builder) error {
+	if err := b.ClaimLines(b.ctx); err != nil {
+		return err
+	}
 	m := &market{builder: b}
 	if err := m.readBanner(); err != nil {
 		return err

@@ -70,6 +70,9 @@ type table struct {
 }
 
 func readTable(b *builder) error {
+	if err := b.ClaimLines(b.ctx); err != nil {
+		return err
+	}
 	t := &table{builder: b, preface: readPreface(b.File)}
 	if t.sample = b.Sample(t.delimiter, sampleRows); len(t.sample) == 0 {
 		return t.each(0, nil) // which reports any fault in the first row

@@ -1,6 +1,7 @@
 package textfile
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -64,9 +65,10 @@ type Scanner struct {
 	file      *File
 	delimiter byte
 	rest      string
-	line      int   // the number of the line where rest starts
-	hidden    []int // the lines of comments that are as wide as the row above
-	err       error
+	line      int // the number of the line where rest starts
+	// hidden counts the comments that are as wide as the row above, and firstHidden is the line of the first.
+	hidden, firstHidden int
+	err                 error
 }
 
 // Scan returns a scanner of the file's rows.
@@ -125,7 +127,7 @@ func (s *Scanner) Next() bool {
 func (s *Scanner) skipComment(line string) {
 	s.Comments++
 	if s.delimiter != Blanks && len(s.Cells) > 1 && strings.Count(line, string(s.delimiter)) == len(s.Cells)-1 {
-		s.hidden = append(s.hidden, s.line)
+		s.hidden, s.firstHidden = s.hidden+1, cmp.Or(s.firstHidden, s.line)
 	}
 }
 
@@ -204,7 +206,7 @@ func (s *Scanner) quotedCell() {
 
 // WarnOfHidden warns if a comment that the scan passed looks like a row.
 func (s *Scanner) WarnOfHidden() {
-	if len(s.hidden) > 0 {
-		s.file.Warnf(s.hidden[0], "skipped as a comment, though it looks like a row (%s in all): to keep it, put its first cell in quotes", Count(len(s.hidden), "such line"))
+	if s.hidden > 0 {
+		s.file.Warnf(s.firstHidden, "skipped as a comment, though it looks like a row (%s in all): to keep it, put its first cell in quotes", Count(s.hidden, "such line"))
 	}
 }

@@ -38,7 +38,7 @@ func Value(text string) (Node, error) {
 
 // Parse reads one YAML or JSON document.
 func Parse(text []byte) (Node, error) {
-	if err := claimMemory(jsonValueBytes, bytes.Count(text, []byte(","))); err != nil {
+	if err := jsonCost.claim(text); err != nil {
 		return Node{}, err
 	}
 	if json.Valid(text) {
@@ -47,22 +47,10 @@ func Parse(text []byte) (Node, error) {
 	if n, ok := parseLines(text); ok {
 		return n, nil
 	}
-	if err := claimMemory(yamlValueBytes, bytes.Count(text, []byte(","))+bytes.Count(text, []byte("\n"))); err != nil {
+	if err := yamlCost.claim(text); err != nil {
 		return Node{}, err
 	}
 	return parseYAML(string(text))
-}
-
-// The bytes that a value takes at the peak, by how it is read.
-const jsonValueBytes, yamlValueBytes, aliasedValueBytes = 300, 1500, 100
-
-// claimMemory refuses a document whose values would not fit.
-func claimMemory(bytesEach float64, values int) error {
-	return newGrowth().Reach(context.Background(), bytesEach*float64(values))
-}
-
-func newGrowth() *memory.Growth {
-	return &memory.Growth{What: "reading its lists", Fix: "give large lists as files, under graph, weights or data"}
 }
 
 // put adds a key that a document must not repeat.
