@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -16,8 +17,8 @@ import (
 const (
 	// maxSize limits a file, both as stored and unpacked.
 	maxSize = 1 << 30
-	// trustedSize is how much of a gzip file is unpacked straight into memory. A larger
-	// one is measured first, so that refusing an oversized one takes little memory.
+	// trustedSize is how much of a gzip file is unpacked straight into memory, on its own word.
+	// Any other is measured first, so that refusing an oversized one takes little memory.
 	trustedSize = 64 << 20
 )
 
@@ -80,15 +81,19 @@ func gunzip(ctx context.Context, packed []byte, trusted, limit int64) ([]byte, e
 	if err != nil {
 		return nil, damaged(err)
 	}
-	raw, err := readUpTo(ctx, stream, min(8*int64(len(packed)), trusted), trusted+1)
-	if err != nil {
-		return nil, damaged(err)
+	var size int64
+	// A gzip file ends with the size of its last member, modulo 4 GiB, which may be untrue.
+	if stated := int64(binary.LittleEndian.Uint32(packed[len(packed)-4:])); stated <= trusted {
+		raw, err := readUpTo(ctx, stream, stated, stated+1)
+		if err != nil {
+			return nil, damaged(err)
+		}
+		if size = int64(len(raw)); size <= stated {
+			return raw, nil
+		}
 	}
-	if int64(len(raw)) <= trusted {
-		return raw, nil
-	}
-	rest, err := io.Copy(io.Discard, cancellable{ctx, io.LimitReader(stream, limit-trusted)})
-	size := int64(len(raw)) + rest
+	rest, err := io.Copy(io.Discard, cancellable{ctx, io.LimitReader(stream, limit+1-size)})
+	size += rest
 	switch {
 	case err != nil:
 		return nil, damaged(err)
@@ -108,11 +113,13 @@ func damaged(err error) error {
 	return fmt.Errorf("the gzip data is truncated or damaged (%w): download or pack it again", err)
 }
 
+// readUpTo reads to the end or the limit, into a buffer of the expected size that doubles if it must.
 func readUpTo(ctx context.Context, r io.Reader, expected, limit int64) ([]byte, error) {
 	var raw []byte
 	r = cancellable{ctx, io.LimitReader(r, limit)}
 	for size := expected + bytes.MinRead; ; size = min(2*size, limit+1) {
-		if err := Claim(ctx, float64(size)); err != nil {
+		// The earlier buffers leave gaps, which are too short for this one.
+		if err := Claim(ctx, float64(size)+float64(len(raw))); err != nil {
 			return nil, err
 		}
 		for raw = append(make([]byte, 0, size), raw...); len(raw) < cap(raw); {
