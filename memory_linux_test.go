@@ -177,7 +177,7 @@ var measuredCommands = []string{
 	"-rounds 2 -graph pairs.json.gz",
 	"-rounds 2 -graph complete.npz -protocol consensus",
 	"-rounds 2 -n 4 -protocol dgd -data ones.csv.gz -holdout 0.3 -out out",
-	"-rounds 2 -n 16 -protocol dgd -data categories.csv.gz",
+	"-rounds 2 -n 16 -data categories.csv.gz",
 	"-config aliases.yaml",
 	// Runs at once.
 	"audit -n 8 -rounds 100 -protocol dgd -problem least-squares:dim=2000,rows=1",

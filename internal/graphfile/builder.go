@@ -21,6 +21,7 @@ type builder struct {
 	ctx    context.Context
 	opts   Options
 	growth *memory.Growth
+	items  int    // the nodes, links and weights so far
 	doubt  string // the first warning that the file could be read in another way
 
 	names []string
@@ -149,6 +150,10 @@ const (
 
 // grown follows each node, link and weight. It fails if memory is short, or the context has ended.
 func (b *builder) grown(line int) error {
+	const often = 1024
+	if b.items++; b.items%often != 0 {
+		return b.ctx.Err()
+	}
 	bytes := nodeBytes*float64(len(b.names)) + linkBytes*float64(len(b.arcs)+len(b.edges))
 	if b.weights != nil {
 		bytes += weightBytes * float64(len(b.weights.entries))

@@ -25,7 +25,7 @@ const (
 func claimMemory(ctx context.Context, p *parts, g given, size size, faults mailbox.Faults, options Options) (running float64, err error) {
 	const (
 		traceRow    = 250
-		solverStack = 4096            // by which a local solve deepens the goroutine's
+		solverStack = 6000            // by which a local solve deepens the goroutine's
 		accountant  = 80 * memory.MiB // its longest Fourier transform
 		slack       = 1.15            // the allocator rounds sizes up, and the collector needs room to work in
 	)
