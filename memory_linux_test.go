@@ -73,6 +73,19 @@ func TestUnderAUlimitARunFitsOrIsRefused(t *testing.T) {
 	}
 }
 
+func TestRunsThatDoNotFitTogetherTakeTurns(t *testing.T) {
+	testenv.SkipUnderRace(t)
+	t.Parallel()
+	dir := t.TempDir()
+	l := runLimited(t, dir, "-d", 320, "sweep -n 15000 -rounds 3 -seeds 6 -jobs 6 -out out")
+	if l.status != 0 {
+		t.Fatalf("%.400s", l.stderr)
+	}
+	if runs := string(read(t, filepath.Join(dir, "out", "runs.csv"))); strings.Count(runs, "\n") != 7 || strings.Contains(runs, "memory") {
+		t.Errorf("not all six runs were done:\n%s", runs)
+	}
+}
+
 func TestOneHugeRecordFitsOrIsRefused(t *testing.T) {
 	testenv.Long(t)
 	testenv.SkipUnderRace(t)

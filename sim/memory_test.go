@@ -2,6 +2,7 @@ package sim_test
 
 import (
 	"errors"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -30,6 +31,7 @@ func wantShortage(t *testing.T, keys string, err error, words ...string) {
 }
 
 func TestWhatTipsARunOverItsMemoryIsRefused(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2)) // a net has working space for each core
 	const wide = "n=4 problem=least-squares:dim=3000,rows=1 rounds=100 step=constant:a=1e-3 "
 	for _, c := range []struct{ fits, tips, cause, fix string }{
 		{"protocol=dgd n=100", "n=10000", "the run needs", "-engine pool"},

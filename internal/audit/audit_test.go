@@ -12,6 +12,7 @@ import (
 
 	"go.uber.org/goleak"
 
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/internal/report/reporttest"
 	"github.com/sotto/sotto/internal/verdict"
 	"github.com/sotto/sotto/sim"
@@ -121,4 +122,16 @@ func TestTheStandardComparisonIsSavedWhole(t *testing.T) {
 		}
 	}
 	reporttest.Check(t, filepath.Join(dir, "report.html"))
+}
+
+func TestAnAttackWithNoRoomEndsTheAudit(t *testing.T) {
+	ctx := memory.Within(t.Context(), 8*memory.MiB)
+	s := sim.Scenario{Protocol: "dgd", N: 8, Rounds: 100, Adversary: "eavesdropper"}
+	a, err := Prepare(ctx, []sim.Scenario{s}, Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := a.Run(ctx); !errors.Is(err, memory.ErrShort) || !strings.Contains(err.Error(), "the attack replica") {
+		t.Errorf("got %v, and not a refusal of replica", err)
+	}
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/sotto/sotto/actor"
 	"github.com/sotto/sotto/internal/certificate/certtest"
+	"github.com/sotto/sotto/internal/memory"
 	"github.com/sotto/sotto/internal/random"
 	"github.com/sotto/sotto/internal/setup"
 	"github.com/sotto/sotto/internal/testenv"
@@ -214,6 +215,14 @@ func TestACancelledGameEnds(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	if _, err := Play(ctx, r.Scenario, Options{Trials: 1e6}); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestAGameWithNoRoomToLearnIsRefused(t *testing.T) {
+	_, r := playOn(t, read(t, "protocol=dgd n=8 rounds=30 dp=gaussian"), 1)
+	_, err := Play(memory.Within(t.Context(), memory.MiB), r.Scenario, Options{Trials: 300})
+	if !errors.Is(err, memory.ErrShort) || !strings.HasPrefix(err.Error(), "the game needs") {
 		t.Errorf("got %v", err)
 	}
 }
