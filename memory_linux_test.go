@@ -77,7 +77,7 @@ func TestRunsThatDoNotFitTogetherTakeTurns(t *testing.T) {
 	testenv.SkipUnderRace(t)
 	t.Parallel()
 	dir := t.TempDir()
-	l := runLimited(t, dir, "-d", 320, "sweep -n 15000 -rounds 3 -seeds 6 -jobs 6 -out out")
+	l := runLimited(t, dir, "-d", 320, "sweep -protocol dgd -graph complete -n 2200 -rounds 2 -seeds 6 -jobs 6 -out out")
 	if l.status != 0 {
 		t.Fatalf("%.400s", l.stderr)
 	}
@@ -149,6 +149,7 @@ var measuredCommands = []string{
 	"-n 150000 -rounds 5 -engine pool -out out",
 	"-n 20000 -rounds 12 -protocol choco -graph ring",
 	"-n 12000 -rounds 3 -protocol pdmm -graph ring -problem softmax:rows=2,dim=2",
+	"-n 15000 -rounds 3 -protocol admm -graph ring -problem logistic:rows=2",
 	"-n 10000 -rounds 3 -protocol lyapunov -engine pool",
 	"-n 2500 -rounds 3 -protocol dgd -graph complete",
 	"-n 5000 -rounds 3 -protocol dgd -graph regular:degree=400",
@@ -194,5 +195,5 @@ var measuredCommands = []string{
 	"-config aliases.yaml",
 	// Runs at once.
 	"audit -n 8 -rounds 100 -protocol dgd -problem least-squares:dim=2000,rows=1",
-	"sweep -n 20000 -rounds 5 -seeds 6 -jobs 6 -out out",
+	"sweep -n 80000 -rounds 5 -seeds 4 -jobs 4 -out out",
 }

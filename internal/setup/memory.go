@@ -24,24 +24,31 @@ const (
 // the part of the run's bytes that the rounds take, once the network and the problem are there.
 func claimMemory(ctx context.Context, p *parts, g given, size size, faults mailbox.Faults, options Options) (running float64, err error) {
 	const (
-		traceRow    = 250
-		solverStack = 6000            // by which a local solve deepens the goroutine's
-		accountant  = 80 * memory.MiB // its longest Fourier transform
-		slack       = 1.15            // the allocator rounds sizes up, and the collector needs room to work in
+		traceRow   = 250
+		accountant = 80 * memory.MiB // its longest Fourier transform
+		slack      = 1.15            // the allocator rounds sizes up, and the collector needs room to work in
 	)
 	trace := traceRow * float64(size.rounds/traceEvery(size.rounds, options.Every))
 	running = slack * (agentBytes(p, size) + linkBytes(p, size, countArcs(p, g, size), faults) + solverBytes(p, g.data, size) + trace)
 	if options.Engine == scheduler.Actors {
-		running += float64(size.agents) * goroutineBytes
-	}
-	if options.Engine == scheduler.Actors && p.solvesLocally() {
-		running += float64(size.agents) * solverStack
+		running += float64(size.agents) * (goroutineBytes + deeperStack(p))
 	}
 	if p.protectsRows() && p.scenario.Batch > 0 {
 		running += accountant
 	}
 	built := slack * (networkBytes(p, g, size) + problemBytes(p, g.data, size))
 	return running, memory.Claim(ctx, memory.Need{Bytes: built + running, What: "the run", Fix: smaller(p, size, options)})
+}
+
+// deeperStack is the bytes by which a local solve grows an agent's stack, with the smaller stacks that it leaves behind.
+func deeperStack(p *parts) float64 {
+	switch {
+	case !p.solvesLocally():
+		return 0
+	case p.fitsNet():
+		return 12 << 10
+	}
+	return 4 << 10
 }
 
 // smaller says how a run could take less memory.
