@@ -144,7 +144,7 @@ func TestWhatGivesTheDataAwayHasNoEpsilon(t *testing.T) {
 		{"", g + "e = normal(5); x = mix(g + e) + mix(g + 1.0000000000000002*e)", "line 4", bare},
 		{"", g + "x = mix(g + normal(5)) + mix(1e20*g + g - 1e20*g)", "line 3", bare},
 		{"", g + "x = mix(g + normal(5)) + mix((0.1 + 0.2 - 0.3)*g)", "line 3", bare},
-		{"y = 1/3", g + "y = 400*y - 133; x = mix(g + normal(5)) + mix(y*g - g/3)", "line 6", bare},
+		{"y = 1/3", g + "y = 400*y - 133; x = mix(g + normal(5)) + mix(y*g - g/3)", "line 6", "in terms that cancel"},
 		{"", g + "x = mix(g + normal(5)) + mix(2^61*g - g)", "line 3", bare},
 		{"", g + "e = normal(5); x = mix(g + e - e)", "line 4", bare},
 		{"", g + "x = mix(g + normal(5*(t != 7)))", "in round 7", bare},

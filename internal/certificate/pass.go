@@ -154,7 +154,7 @@ func (p *pass) allocate() {
 		if p.Averages {
 			*x = p.unboundedInput(i)
 		}
-		x.value = p.StartSize * typical(random.New(0, "start").At(i).Uniform())
+		x.trial = trial{value: p.StartSize * typical(random.New(0, "start").At(i).Uniform()), private: len(x.form) > 0}
 	}
 }
 

@@ -60,16 +60,19 @@ func (p *pass) fixArguments(place int) error {
 // see adds a value to the view. It is then known.
 func (p *pass) see(v *vector) error {
 	if len(v.form) == 0 {
-		return nil
+		return p.checkResidue(v.trial)
 	}
 	return p.show(v, p.view.Residual(v.form))
 }
 
 // show adds a value to the view, given its residual.
 func (p *pass) show(v *vector, r *forms.Residual) error {
-	lost := p.checkLoss(v, r)
+	var rounding error
+	if bare := len(r.Noise) == 0 && len(r.Inputs) > 0; !bare { // a bare input is the graver fault
+		rounding = cmp.Or(p.checkLoss(v, r), p.checkResidue(v.trial))
+	}
 	v.reveal()
-	return cmp.Or(p.seeResidual(r), lost)
+	return cmp.Or(p.seeResidual(r), rounding)
 }
 
 func (p *pass) seeResidual(r *forms.Residual) error {
