@@ -37,6 +37,9 @@ func replicate(t *testing.T, keys string) *sim.Result {
 		"loose-clip":   "round: x = clip(mix(x) - step*grad(x), 1000)",
 		"largest":      "round: x = max(mix(x), x) - step*grad(x)",
 		"silent":       "round: x = x - step*grad(x)",
+		"on-and-off":   "round: x = mix(x - step*(grad(x) + kappa*normal(100)))",
+		"loud-or-soft": "round: x = mix(x - step*(grad(x) + normal(0.01 + 100*(uniform(0, 1) < 0.9))))",
+		"noisy-pauses": "round: x = mix(x - step*kappa*(clip(grad(x), 1) + laplace(100*uniform(1, 2))))",
 	}))
 }
 
@@ -99,7 +102,7 @@ func TestReplicaAveragesOverPrivateCoefficients(t *testing.T) {
 func TestRealNoiseStopsReplica(t *testing.T) {
 	for _, keys := range []string{
 		"protocol=dgd dp=gaussian:epsilon=1", "protocol=gradient-tracking dp=laplace:epsilon=1",
-		"protocol=decor graph=ring dp=own:epsilon=1", "protocol=muffliato:noise=10 graph=ring adversary=curious",
+		"protocol=decor graph=ring dp=own:epsilon=1", "protocol=muffliato:noise=10 graph=ring adversary=curious", "protocol=noisy-pauses",
 	} {
 		r := replicate(t, keys)
 		if v := verdict.Of(r.Attack, r.Agents); v.Outcome != verdict.NotBroken || *r.Attack.RoughlyLeaked > 0 {
@@ -119,6 +122,8 @@ func TestReplicaSaysWhenItsCopyDoesNotExplainTheView(t *testing.T) {
 		"protocol=async-hetero:c=3":                      "c is private",
 		"protocol=pushsum-hetero sigma=periodic":         "sigma follows a private pattern",
 		"protocol=silent":                                "saw no vector",
+		"protocol=on-and-off":                            "far less noise",
+		"protocol=loud-or-soft":                          "far less noise",
 	} {
 		r := replicate(t, keys)
 		if v := verdict.Of(r.Attack, r.Agents); !strings.Contains(r.Attack.Unmet, words) || v.Outcome == verdict.NotBroken {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -14,6 +15,10 @@ import (
 // gives the points, and shows whether the copy explains the view.
 func (s *Study) check(ctx context.Context) error {
 	bent, err := s.bends(ctx)
+	if err != nil {
+		return err
+	}
+	lulls, err := s.lulls(ctx)
 	if err != nil {
 		return err
 	}
@@ -32,6 +37,8 @@ func (s *Study) check(ctx context.Context) error {
 			unmet[part] = "the projection on the constraint acts, so the protocol is not linear"
 		case bent[part]:
 			unmet[part] = "the protocol is far from linear in this run, as where a clip acts"
+		case lulls[part]:
+			unmet[part] = "a private draw sometimes leaves a message with far less noise, and the attack cannot tell which"
 		case !part.explains(sent):
 			unmet[part] = "the copy does not explain the view"
 		}
@@ -81,6 +88,47 @@ func (s *Study) bends(ctx context.Context) (map[*part]bool, error) {
 		bent[p] = !(off <= tolerance*p.residual()+1e-9*(floats.Norm(p.sizes, 2)+floats.Norm(p.deviations, 2)))
 	}
 	return bent, nil
+}
+
+// lulls finds the parts in which a private draw, as in kappa*normal(1), takes most of
+// the noise off a row and leaves its inputs on. The fit knows only the mean noise.
+func (s *Study) lulls(ctx context.Context) (map[*part]bool, error) {
+	// Over so many coordinates, chance alone never makes noise that much quieter.
+	const copies, width, quieter = 4, 16, 10
+	if !s.chance.adds {
+		return nil, nil
+	}
+	// By row, and then by copy.
+	noise, signal := vectorsOf(len(s.rows), copies), vectorsOf(len(s.rows), copies)
+	for k := range copies {
+		p := play{Study: s, seed: seed("copies", k), width: width}
+		base, err := p.run(ctx)
+		if err != nil {
+			return nil, err
+		}
+		p.input = func(agent, input int, dst []float64) {
+			if input > 0 || s.scene.Start == nil {
+				dst[0] = s.chance.amplitude() * key("pilot").At(agent).At(input).Uniform()
+			}
+		}
+		sent, err := p.run(ctx)
+		if err != nil {
+			return nil, err
+		}
+		for at := range s.rows {
+			noise[at][k], signal[at][k] = rms(base.at(at)), math.Abs(sent.at(at)[0]-base.at(at)[0])
+		}
+	}
+	lulls := map[*part]bool{}
+	for at, r := range s.rows {
+		loudest, strongest := slices.Max(noise[at]), slices.Max(signal[at])
+		for k := range copies {
+			if quieter*noise[at][k]/loudest < signal[at][k]/strongest {
+				lulls[s.places[r.agent].part] = true
+			}
+		}
+	}
+	return lulls, nil
 }
 
 // explains reports whether a play of the guesses sends what was seen, but for the copies' own chance.
