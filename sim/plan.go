@@ -62,7 +62,7 @@ func Prepare(ctx context.Context, s Scenario, options Options) (*Plan, error) {
 		return nil, blame(ctx, err)
 	}
 	if p.run.StepTuned() && (p.guarantee.Account != nil || p.guarantee.Certificate != nil) {
-		warnings.add("ε does not cover the tuning: the step was chosen on the data, by an objective without noise. " +
+		warnings.add(setup.Uncovered + "the tuning: the step was chosen on the data, by an objective without noise. " +
 			"For an ε that covers all, choose the step on public data")
 	}
 	return p, nil

@@ -158,11 +158,11 @@ func (r *Run) warnOfPreparation() {
 		if r.Data.Scaling.UnitRows {
 			public = "-scale unit-rows:by=BOUND or " + public
 		}
-		r.Setting.Warn("ε does not cover the scaling, which was taken from the data: one outlier changes every agent's rows, so more can leak than ε says. " +
+		r.Setting.Warn(Uncovered + "the scaling, which was taken from the data: one outlier changes every agent's rows, so more can leak than ε says. " +
 			"Give a public bound with " + public + ", or use -scale none")
 	}
 	if r.Data.HasCategories() {
-		r.Setting.Warn("ε does not cover the categories, which were taken from the data: a value that only one row has adds a feature, and so gives that row away. " +
+		r.Setting.Warn(Uncovered + "the categories, which were taken from the data: a value that only one row has adds a feature, and so gives that row away. " +
 			"Unless every value is public, write the text columns as columns of 0 and 1, and use -scale max:by=BOUND or -scale none")
 	}
 }

@@ -10,6 +10,9 @@ import (
 	"github.com/sotto/sotto/privacy"
 )
 
+// Uncovered opens each warning of something that was taken from the data outside the ε.
+const Uncovered = "ε does not cover "
+
 // Guarantee is what a run promises of privacy.
 type Guarantee struct {
 	// Account is nil where no theorem backs an ε.

@@ -2,9 +2,11 @@ package sweep
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/sotto/sotto/internal/catalog"
 	"github.com/sotto/sotto/internal/dataset"
+	"github.com/sotto/sotto/internal/setup"
 	"github.com/sotto/sotto/sim"
 )
 
@@ -36,4 +38,17 @@ func (g Grid) somewhere(key string, test func(sim.Scenario) bool) bool {
 			return alone.Set(key, value) == nil && test(alone)
 		})
 	})
+}
+
+// caveatsAmong returns the warnings that say what an ε does not cover.
+func caveatsAmong(warnings []string) []string {
+	return slices.DeleteFunc(warnings, func(warning string) bool { return !strings.HasPrefix(warning, setup.Uncovered) })
+}
+
+// withCaveats adds those of its cell to a record of format 1, which had none although they applied.
+func (r Record) withCaveats(caveats []string) Record {
+	if r.Format == 1 && r.Stop != StopFailed {
+		r.Warnings = append(r.Warnings, caveats...)
+	}
+	return r
 }

@@ -27,6 +27,20 @@ func TestASweepOfFormat1ResumesFromItsFlags(t *testing.T) {
 	resume(t, g, dir, 3)
 }
 
+func TestWhatEpsilonDoesNotCoverCountsInRunsOfFormat1Too(t *testing.T) {
+	dir := copyOfSweep(t, "format1")
+	r := must(Run(t.Context(), must(Load(filepath.Join(dir, gridFile))), dir))
+	const caveat = "ε does not cover the scaling"
+	if all := strings.Join(r.Warnings, "\n"); !strings.Contains(all, "in 12 of 12 runs: "+caveat) {
+		t.Errorf("the warnings are %q", all)
+	}
+	for k, row := range sweeptest.Rows(t, dir, "runs.csv") {
+		if strings.Count(row["warnings"], caveat) != 1 {
+			t.Errorf("row %d has the warnings %q", k, row["warnings"])
+		}
+	}
+}
+
 func copyOfSweep(t *testing.T, format string) string {
 	dir := t.TempDir()
 	if err := os.CopyFS(dir, os.DirFS("../../testdata/"+format+"/sweep")); err != nil {

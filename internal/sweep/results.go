@@ -21,8 +21,9 @@ type Results struct {
 	grid    Grid
 	dir     string
 	jobs    int
-	columns []string // the values that some run has
-	minimum float64  // the largest size of a run's least objective
+	caveats [][]string // as in [Sweep]
+	columns []string   // the values that some run has
+	minimum float64    // the largest size of a run's least objective
 }
 
 // Tally counts runs by how they ended. Those that panicked count as failed.
@@ -74,7 +75,12 @@ func (c Cell) Runs() ([]Record, error) {
 }
 
 func (c Cell) record(repeat int) (Record, error) {
-	return loadRecord(c.results.dir, c.index*c.results.grid.repeats()+repeat)
+	return c.results.record(c.index*c.results.grid.repeats() + repeat)
+}
+
+func (r *Results) record(run int) (Record, error) {
+	record, err := loadRecord(r.dir, run)
+	return record.withCaveats(r.caveats[run/r.grid.repeats()]), err
 }
 
 // trace returns the trace of a finished run, and otherwise nil.
@@ -88,13 +94,12 @@ func (c Cell) trace(repeat int) (map[string][]float64, error) {
 
 // eachRun reads every record, in the grid's order.
 func (r *Results) eachRun(ctx context.Context, use func(*Cell, Record) error) error {
-	read := func(run int) (Record, error) { return loadRecord(r.dir, run) }
-	return readAhead(ctx, r.jobs, r.grid.Runs(), read, func(run Record) error { return use(&r.Cells[run.Run/r.grid.repeats()], run) })
+	return readAhead(ctx, r.jobs, r.grid.Runs(), r.record, func(run Record) error { return use(&r.Cells[run.Run/r.grid.repeats()], run) })
 }
 
 // tally reads every record once, in the grid's order.
 func (s *Sweep) tally(ctx context.Context) (*Results, error) {
-	r := &Results{grid: s.shownGrid(), dir: s.dir, jobs: s.jobs, Cells: make([]Cell, s.grid.cells())}
+	r := &Results{grid: s.shownGrid(), dir: s.dir, jobs: s.jobs, caveats: s.caveats, Cells: make([]Cell, s.grid.cells())}
 	for k := range r.Cells {
 		r.Cells[k] = Cell{Values: map[string]string{}, Stats: map[string]Stat{}, sums: map[string]moments{}, results: r, index: k}
 		for a, value := range r.grid.values(k) {

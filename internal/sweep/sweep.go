@@ -49,7 +49,8 @@ type Sweep struct {
 	inputs   []Input
 	dir, id  string
 	jobs     int
-	warnings []string // about the grid as a whole
+	warnings []string   // about the grid as a whole
+	caveats  [][]string // by cell, the warnings of what its ε does not cover
 	lock     *flock.Flock
 
 	spellings spellings
@@ -113,11 +114,13 @@ func (s *Sweep) open(ctx context.Context) (err error) {
 // checkCells sets up each cell's first run, and reports the first bad cell in the grid's order.
 func (s *Sweep) checkCells(ctx context.Context) error {
 	errs, tasks := make([]error, s.grid.cells()), make([]task, s.grid.cells())
+	s.caveats = make([][]string, s.grid.cells())
 	// A bad cell stops later ones from starting, but lets earlier ones end.
 	err := each(ctx, s.jobs, len(errs), func(_ context.Context, cell int) error {
 		plan, err := memory.Share(ctx, func(ctx context.Context) (*sim.Plan, error) { return s.grid.prepare(ctx, cell*s.grid.repeats()) })
 		if err == nil {
-			tasks[cell] = taskOf(plan.SoFar().Scenario)
+			start := plan.SoFar()
+			tasks[cell], s.caveats[cell] = taskOf(start.Scenario), caveatsAmong(start.Warnings)
 		} else if s.grid.cells() > 1 || len(s.grid.axes) > 0 {
 			err = fmt.Errorf("in the cell %s: %w%s", s.grid.label(cell), err, s.grid.commaHint(cell))
 		}
