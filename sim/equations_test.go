@@ -43,6 +43,19 @@ func replay(t *testing.T, r *sim.Result, options sim.Options, pairs ...string) *
 
 const descent = "params: {rate: 1}\nround: |\n  x = mix(x) - rate*step*grad(x)\n"
 
+func TestDivergenceTellsGrowthFromArithmeticThatFails(t *testing.T) {
+	for round, words := range map[string]string{
+		"x = mix(x) - 1e30*grad(x)":          "passed 1e100: try",
+		"x = mix(x) - step*sqrt(grad(x))":    "not finite: look in the equations",
+		"x = mix(x) - step*grad(x)/(t != 3)": "round 4, where an estimate was not finite: look in the equations",
+	} {
+		_, err := sim.Run(t.Context(), scenario(t, "protocol=mine n=4 rounds=9"), withFiles(t, map[string]string{"mine": "round: " + round}))
+		if !errors.Is(err, sim.ErrDiverged) || !strings.Contains(err.Error(), words) {
+			t.Errorf("%s: the error %q lacks %q", round, err, words)
+		}
+	}
+}
+
 func TestASavedScenarioHoldsItsEquations(t *testing.T) {
 	inFolder(t, "a=1/mine.yml", descent, "a=1/run.yaml", "{protocol: 'mine.yml:rate=2', n: 5, rounds: 9}")
 	s, err := sim.Load("a=1/run.yaml")

@@ -75,7 +75,7 @@ func (p *Plan) outcome(end measure.End, err error) (Stop, error) {
 	case crashed:
 		return StopPanicked, err
 	case end.Stop == StopDiverged:
-		return end.Stop, fmt.Errorf("%w at round %d, where an estimate passed 1e100: %s", ErrDiverged, end.Round, measure.SmallerStep(p.run))
+		return end.Stop, fmt.Errorf("%w at round %d, where %s", ErrDiverged, end.Round, measure.Divergence(p.run, end.Estimates))
 	case end.Stop == StopTolerance || end.Round == p.run.Setting.Rounds:
 		return end.Stop, nil
 	}

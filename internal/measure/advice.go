@@ -36,7 +36,7 @@ func warnOfSpike(run *setup.Run, trace Trace) bool {
 	if needs := run.Protocol.Needs; needs.Mass && needs.Step {
 		cause = "; push-sum divides a step by y, which is small while an agent hears little"
 	}
-	run.Setting.Warn(fmt.Sprintf("the distance rose to %.3g at round %.0f%s: %s", distance[peak], rounds[peak], cause, SmallerStep(run)))
+	run.Setting.Warn(fmt.Sprintf("the distance rose to %.3g at round %.0f%s: %s", distance[peak], rounds[peak], cause, smallerStep(run)))
 	return true
 }
 
@@ -55,8 +55,20 @@ func warnOfLostEpsilon(run *setup.Run, trace Trace, ledgers []privacy.Ledger) {
 	}
 }
 
-// SmallerStep suggests a cure for divergence.
-func SmallerStep(run *setup.Run) string {
+// Divergence says what became of the estimates of a run that diverged, and what to try.
+func Divergence(run *setup.Run, estimates []float64) string {
+	switch {
+	case !slices.ContainsFunc(estimates, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }):
+		return "an estimate passed 1e100: " + smallerStep(run)
+	case run.Protocol.Equations == nil:
+		return "an estimate was not finite: " + smallerStep(run)
+	}
+	return "an estimate was not finite: look in the equations for a division by zero, as by the degree of an agent with no links, " +
+		"and for the root or logarithm of a negative number; or else " + smallerStep(run)
+}
+
+// smallerStep suggests a cure for divergence.
+func smallerStep(run *setup.Run) string {
 	advice := "try a smaller step, less noise or less growth in the protocol's parameters"
 	switch needs := run.Protocol.Needs; {
 	case needs.Step:

@@ -62,7 +62,7 @@ func (m *Meter) instability(c course) string {
 	if !c.growing() {
 		return ""
 	}
-	return SmallerStep(m.run)
+	return smallerStep(m.run)
 }
 
 // slowGraph blames the graph if the agents disagree, and the run is short beside the time that averaging takes.
@@ -164,7 +164,7 @@ func (m *Meter) step(c course) string {
 	case run.StepShrunk:
 		return "this graph allows only small steps; try " + m.moreRounds() + ", or a graph whose agents are more evenly linked"
 	case c.disagrees() && !fades:
-		return "a constant step keeps the agents apart; " + SmallerStep(run) + ", or one that decays"
+		return "a constant step keeps the agents apart; " + smallerStep(run) + ", or one that decays"
 	case c.disagrees():
 		return "the step is still large enough to keep the agents apart; try " + m.moreRounds() + ", or a step that decays faster"
 	case run.Step.P > 1:

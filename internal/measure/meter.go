@@ -56,7 +56,7 @@ func NewMeter(ctx context.Context, run *setup.Run, start []float64) (*Meter, err
 		}
 		m.optimum, err = minimise(ctx, s, 0)
 		if err == nil && m.optimum.Point == nil && run.Scenario.Tolerance > 0 {
-			err = errors.New("its Minimise gives no point, so there is no distance for tolerance to test: leave tolerance out")
+			err = errors.New("it has no known optimum, so there is no distance for tolerance to test: leave tolerance out")
 		}
 	}
 	m.warnOfCaveats()
