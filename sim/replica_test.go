@@ -37,6 +37,8 @@ func replicate(t *testing.T, keys string) *sim.Result {
 		"loose-clip":   "round: x = clip(mix(x) - step*grad(x), 1000)",
 		"largest":      "round: x = max(mix(x), x) - step*grad(x)",
 		"silent":       "round: x = x - step*grad(x)",
+		"bare-start":   "start: s = clip(grad(x), 0.1)\nround: |\n  x = mix(x) - step*s + normal(10)\n  s = mix(s) + grad(x) + normal(100)",
+		"bare-first":   "round: x = mix(x - step*grad(normal(10))) - mix(step*(grad(x) + normal(100)))",
 		"on-and-off":   "round: x = mix(x - step*(grad(x) + kappa*normal(100)))",
 		"loud-or-soft": "round: x = mix(x - step*(grad(x) + normal(0.01 + 100*(uniform(0, 1) < 0.9))))",
 		"noisy-pauses": "round: x = mix(x - step*kappa*(clip(grad(x), 1) + laplace(100*uniform(1, 2))))",
@@ -107,6 +109,15 @@ func TestRealNoiseStopsReplica(t *testing.T) {
 		r := replicate(t, keys)
 		if v := verdict.Of(r.Attack, r.Agents); v.Outcome != verdict.NotBroken || *r.Attack.RoughlyLeaked > 0 {
 			t.Errorf("%s: %s", keys, v.Sentence("this attack"))
+		}
+	}
+}
+
+func TestABareGradientShowsThoughItIsNotTheLastOfItsRound(t *testing.T) {
+	for _, protocol := range []string{"bare-start", "bare-first"} {
+		r := replicate(t, "protocol="+protocol)
+		if v := verdict.Of(r.Attack, r.Agents); v.Outcome != verdict.PartlyBroken || *r.Attack.FirstCounted != 1 {
+			t.Errorf("%s: %s", protocol, v.Sentence("this attack"))
 		}
 	}
 }

@@ -71,6 +71,10 @@ func (w *Watch) score(ctx context.Context, rounds, workers int) ([]metrics.Victi
 	for k, guess := range guesses {
 		guess.Unmet = cmp.Or(guess.Unmet, w.unmet(rounds))
 		victims[k] = metrics.Victim{Agent: w.Victims[k], Guess: guess, Truth: w.truthOf(w.Victims[k], rounds, guess)}
+		if w.attack.Name == replicaName && study != nil {
+			whole, _ := study.Guess(ctx, w.Victims[k]) // Infer has had any error
+			w.truths[w.Victims[k]].scoreEarlier(&victims[k], whole.Earlier)
+		}
 	}
 	score := w.baseline().Judge(victims, rounds)
 	score.Name, score.Adversary, score.Given = w.attack.Name, w.run.Adversary.Name, w.given()

@@ -11,13 +11,27 @@ import (
 )
 
 // truth is the gradients that one victim took, and where. Its agent alone writes it.
-type truth struct{ gradients, points adversary.Series }
+type truth struct {
+	gradients, points adversary.Series // the last of each round
+	opening           []taken          // all of round 0 and the start, in order
+}
+
+type taken struct{ gradient, point []float64 }
 
 func newTruth(rounds, dim int) *truth {
-	return &truth{adversary.Series{Width: dim, Values: make([]float64, rounds*dim)}, adversary.Series{Width: dim, Values: make([]float64, rounds*dim)}}
+	series := func() adversary.Series { return adversary.Series{Width: dim, Values: make([]float64, rounds*dim)} }
+	return &truth{gradients: series(), points: series()}
 }
 
 func (t *truth) holds(round int) bool { return round >= 0 && round < t.gradients.Len() }
+
+func (t *truth) note(round int, x, g []float64) {
+	copy(t.gradients.At(round), g)
+	copy(t.points.At(round), x)
+	if round == 0 {
+		t.opening = append(t.opening, taken{slices.Clone(g), slices.Clone(x)})
+	}
+}
 
 // Objective returns f, with its gradients noted if the agent is a victim.
 func (w *Watch) Objective(agent int, f problem.Objective) problem.Objective {
@@ -34,8 +48,7 @@ type notedObjective struct {
 
 func (n *notedObjective) Gradient(round int, x, g []float64) {
 	if n.Objective.Gradient(round, x, g); n.holds(round) {
-		copy(n.gradients.At(round), g)
-		copy(n.points.At(round), x)
+		n.note(round, x, g)
 	}
 }
 
@@ -66,14 +79,15 @@ func (n *notedProximal) Solve(round int, quad float64, linear, x []float64) erro
 	if !n.holds(round) {
 		return err
 	}
-	copy(n.points.At(round), x)
-	if g := n.gradients.At(round); n.kinked && err == nil && interior(n.set, x) {
+	g := n.gradients.At(round)
+	if n.kinked && err == nil && interior(n.set, x) {
 		// A minimiser tends to sit on kinks, where rounding would choose among the
 		// subgradients. The one that counts is that which makes it the minimiser.
 		floats.Scale(-1, floats.AddScaledTo(g, linear, quad, x))
 	} else {
 		n.f.Gradient(round, x, g)
 	}
+	n.note(round, x, g)
 	return err
 }
 

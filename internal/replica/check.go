@@ -181,6 +181,9 @@ func (s *Study) guessAt(agent int, n *notes) Guess {
 			last--
 		}
 		g.Gradients, g.Points = append(g.Gradients, guess.at(last)...), append(g.Points, n.points[agent].at(last)...)
+		for input := s.scene.firstInput(0); round == 0 && input < last; input++ {
+			g.Earlier = append(g.Earlier, guess.at(input))
+		}
 	}
 	return g
 }

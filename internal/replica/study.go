@@ -17,6 +17,8 @@ type Guess struct {
 	// Gradients holds the last gradient of each round, and Points where it was taken,
 	// or NaN. Under a protocol that only averages, Gradients holds the start alone.
 	Gradients, Points []float64
+	// Earlier holds the gradients that come before the last of round 0, the start's among them.
+	Earlier [][]float64
 	// Unmet, unless empty, says why the copy does not explain the view.
 	Unmet string
 }
