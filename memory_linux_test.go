@@ -192,7 +192,7 @@ var measuredCommands = []string{
 	"-rounds 2 -graph complete.npz -protocol consensus",
 	"-rounds 2 -n 4 -protocol dgd -data ones.csv.gz -holdout 0.3 -out out",
 	"-rounds 2 -n 16 -data categories.csv.gz",
-	"-config aliases.yaml",
+	"-config aliases.yaml -protocol consensus",
 	// Runs at once.
 	"audit -n 8 -rounds 100 -protocol dgd -problem least-squares:dim=2000,rows=1",
 	"sweep -n 80000 -rounds 5 -seeds 4 -jobs 4 -out out",

@@ -29,7 +29,7 @@ func Files(t testing.TB) string {
 		"ones.csv.gz":       strings.Repeat(strings.Repeat("1,", 100)+"0\n"+strings.Repeat("1,", 100)+"1\n", 15_000),
 		"categories.csv.gz": "a,b,y\n" + numbered(80_000, "a%d,b%[1]d,0\na%[1]d,b%[1]d,1\na%[1]d,b%[1]d,0\n"),
 		"far.svm":           strings.Repeat("1 1:1 300000:1\n-1 2:1\n", 20),
-		"aliases.yaml":      "protocol: consensus\nrounds: 1\ninit: [&a [" + strings.Repeat("1,", 999) + "1]" + strings.Repeat(",*a", 700) + "]\n",
+		"aliases.yaml":      "rounds: 1\ninit: [&a [" + strings.Repeat("1,", 999) + "1]" + strings.Repeat(",*a", 700) + "]\n",
 	} {
 		content, err := pack(name, []byte(text))
 		if err := errors.Join(err, os.WriteFile(filepath.Join(dir, name), content, 0o600)); err != nil {
