@@ -52,14 +52,7 @@ func (c *Client) Dispatch(ctx context.Context, s *sweep.Sweep) (err error) {
 	c.showAlive(ctx, aliveSubject(d.id))
 	d.roster, err = c.callRoll(ctx, d.job)
 	for err == nil && !d.finished() {
-		err = c.retry(ctx, func(ctx context.Context) error {
-			err := d.step(ctx)
-			if err != nil {
-				d.checked, d.lastSeen = time.Time{}, 0
-				d.roster.excuse()
-			}
-			return err
-		})
+		err = c.retry(ctx, d.step)
 	}
 	return err
 }
@@ -82,8 +75,13 @@ func (c *Client) newDispatcher(s *sweep.Sweep) *dispatcher {
 func (d *dispatcher) finished() bool { return d.sweep.Done() == d.sweep.Runs() }
 
 // step offers what it can, and waits for one message. It checks the server first if
-// no result has come for a while, and now and then anyway.
-func (d *dispatcher) step(ctx context.Context) error {
+// the last step failed or no result has come for a while, and now and then anyway.
+func (d *dispatcher) step(ctx context.Context) (err error) {
+	defer func() {
+		if err != nil {
+			d.checked, d.lastSeen = time.Time{}, 0
+		}
+	}()
 	since := time.Since(d.checked)
 	if since > 4*d.timing.Quiet || min(since, time.Since(d.stored)) >= d.timing.Quiet {
 		if err := d.check(ctx); err != nil {
@@ -96,7 +94,7 @@ func (d *dispatcher) step(ctx context.Context) error {
 	if err := d.fill(ctx); err != nil || d.finished() {
 		return err
 	}
-	_, err := d.collect(ctx)
+	_, err = d.collect(ctx)
 	return err
 }
 

@@ -152,12 +152,16 @@ func TestTheLastAttemptRunsAlone(t *testing.T) {
 
 func TestALongRunKeepsItsLeaseUntilItsSweepIsInterrupted(t *testing.T) {
 	r := newRig(t)
-	r.timing.Lease = 6 * time.Second
+	r.timing.Lease = 2 * time.Second
 	s := r.dispatch(endless, t.TempDir())
-	r.work(Worker{Jobs: 2})
-	r.await("started", 1)
-	time.Sleep(r.timing.Lease * 3 / 2)
+	renewals := must(r.connect(patient).conn.SubscribeSync("$JS.ACK.>"))
+	held, release := context.WithCancel(t.Context())
+	r.work(Worker{Jobs: 2, Log: func(line string) { r.say(line); <-held.Done() }})
+	for range 5 { // more than a lease
+		wantWords(t, string(must(renewals.NextMsg(time.Minute)).Data), "+WPI")
+	}
 	s.cancel()
+	release()
 	if err := <-s.ended; !errors.Is(err, context.Canceled) || r.heard("started") != 1 {
 		t.Errorf("the sweep ended with %v, and its run was started %d times", err, r.heard("started"))
 	}

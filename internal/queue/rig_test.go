@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"os"
@@ -34,6 +35,7 @@ const (
 func TestMain(m *testing.M) {
 	url := os.Getenv("QUEUE_TEST_URL")
 	if url == "" {
+		_ = flag.Set("test.parallel", "6") // the tests mostly wait
 		os.Exit(m.Run())
 	}
 	go func() { _, _ = io.Copy(io.Discard, os.Stdin); os.Exit(1) }() // never outlive the test

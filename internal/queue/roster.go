@@ -34,6 +34,7 @@ type roster struct {
 	mu      sync.Mutex
 	members map[string]member
 	joined  time.Time // when the latest did
+	heard   time.Time // when any last answered
 	empty   bool      // the server has said that no worker listens
 }
 
@@ -78,26 +79,22 @@ func (r *roster) add(m member) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	m.heard = time.Now()
+	if m.heard.Sub(r.heard) > r.timing.Quiet { // when all are silent, the fault may be the server's or the sweep's
+		for id, other := range r.members {
+			other.heard = m.heard
+			r.members[id] = other
+		}
+	}
 	if _, known := r.members[m.ID]; !known {
 		r.joined = m.heard
 	}
-	r.members[m.ID], r.empty = m, false
+	r.members[m.ID], r.heard, r.empty = m, m.heard, false
 }
 
 func (r *roster) markEmpty() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.empty = true
-}
-
-// excuse forgives every worker its silence, since the server was at fault.
-func (r *roster) excuse() {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	for id, m := range r.members {
-		m.heard = time.Now()
-		r.members[id] = m
-	}
 }
 
 // fleet is a roster at one moment.
@@ -113,9 +110,8 @@ func (r *roster) fleet() fleet {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	maps.DeleteFunc(r.members, func(_ string, m member) bool { return time.Since(m.heard) > 3*r.timing.Lease })
-	members := slices.Collect(maps.Values(r.members))
-	answering := slices.ContainsFunc(members, func(m member) bool { return time.Since(m.heard) < r.timing.Quiet })
-	return fleet{members, r.empty, answering && time.Since(r.joined) > r.timing.Quiet}
+	settled := len(r.members) > 0 && time.Since(r.heard) < r.timing.Quiet && time.Since(r.joined) > r.timing.Quiet
+	return fleet{slices.Collect(maps.Values(r.members)), r.empty, settled}
 }
 
 // slots counts the runs that can go on at once, of those that need more than so much memory.

@@ -1,12 +1,14 @@
 package queue
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
@@ -101,18 +103,18 @@ func (d *dispatcher) catchUp(ctx context.Context, notices jetstream.Stream) erro
 // cleanUp takes the sweep off the server. Only a finished sweep waits for a cluster to find a leader.
 func (d *dispatcher) cleanUp(ctx context.Context) {
 	d.notices.close()
-	limit, remove := 5*time.Second, d.remove
+	err := nats.ErrDisconnected
 	if d.finished() {
-		limit, remove = 30*time.Second, func(ctx context.Context) error {
-			return d.retry(ctx, func(ctx context.Context) error { return d.ask(ctx, d.remove) })
-		}
-	} else {
-		ctx = context.WithoutCancel(ctx)
+		ctx, cancel := context.WithTimeout(ctx, 30*time.Second)
+		defer cancel()
+		err = d.retry(ctx, func(ctx context.Context) error { return d.ask(ctx, d.remove) })
+	} else if d.conn.IsConnected() {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+		defer cancel()
+		err = d.remove(ctx)
 	}
-	ctx, cancel := context.WithTimeout(ctx, limit)
-	defer cancel()
-	if !d.finished() && !d.conn.IsConnected() || remove(ctx) != nil {
-		d.warn("could not take the sweep off the server, which does not answer: the same command tries again")
+	if err != nil {
+		d.warn(fmt.Sprintf("could not take the sweep off the server (%v): the same command tries again", err))
 	}
 }
 
@@ -123,5 +125,5 @@ func (d *dispatcher) remove(ctx context.Context) error {
 		err = jobs.Purge(ctx, jetstream.WithPurgeSubject(jobPrefix+d.id+".*"))
 	}
 	errs := []error{err, d.js.DeleteStream(ctx, noticeStream(d.id)), d.js.DeleteStream(ctx, bundleStream(d.id))}
-	return errors.Join(slices.DeleteFunc(errs, func(err error) bool { return errors.Is(err, jetstream.ErrStreamNotFound) })...)
+	return cmp.Or(slices.DeleteFunc(errs, func(err error) bool { return errors.Is(err, jetstream.ErrStreamNotFound) })...)
 }

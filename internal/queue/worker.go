@@ -38,8 +38,9 @@ type worker struct {
 	cache     *cache
 	link      *semaphore.Weighted // bounds the pieces under way
 
-	jobs  puller
-	lease time.Duration // 0 until the consumer is looked up, and after an error
+	jobs   puller
+	lease  time.Duration // 0 until the consumer is looked up, and after an error
+	cutOff time.Time     // when that error came
 }
 
 // Work does the runs of any sweep until the context ends, and then puts those in
@@ -119,7 +120,7 @@ func (w *worker) take(ctx context.Context) (task, error) {
 		var msg *nats.Msg
 		err := w.retry(ctx, func(ctx context.Context) (err error) {
 			if msg, err = w.next(ctx); err != nil {
-				w.lease = 0 // the server may have lost the consumer
+				w.lease, w.cutOff = 0, time.Now() // the server may have lost the consumer
 			}
 			return err
 		})
@@ -132,12 +133,17 @@ func (w *worker) take(ctx context.Context) (task, error) {
 		switch t, ok := readTask(msg, w.lease); {
 		case !ok:
 			_ = msg.Ack() // it is no sweep's, so there is nobody to tell
-		case t.redelivered && w.isAlive(ctx, t.holder):
-			// The lease ran out while the server was away, and its holder will renew it.
-		default:
+		case !t.redelivered || !w.isHeld(ctx, t):
 			return t, nil
 		}
 	}
+}
+
+// isHeld reports whether a worker is still at a task whose lease has run out, as
+// happens while the server is away. It will renew the lease.
+func (w *worker) isHeld(ctx context.Context, t task) bool {
+	_ = pause(ctx, w.timing.Quiet*2/3-time.Since(w.cutOff)) // it may reconnect later than this one
+	return w.isAlive(ctx, t.holder)
 }
 
 func (w *worker) next(ctx context.Context) (*nats.Msg, error) {
