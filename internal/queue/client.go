@@ -103,7 +103,7 @@ func (c *Client) warnOnce(topic, text string) {
 	}
 }
 
-// pieceSize leaves room in a message for what goes with a piece, and for base64.
+// pieceSize leaves room in a message for what goes with a piece.
 func (c *Client) pieceSize() int { return int(min(maxPiece, c.conn.MaxPayload()/2)) }
 
 // showAlive answers [Client.isAlive] on a subject, until the context ends.

@@ -2,6 +2,7 @@ package queue
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -178,6 +179,22 @@ func (r *rig) offerAlone(id string, s source, run int, change func(*job)) notice
 	}
 	_, content, _ := readLabel(must(must(c.js.Consumer(r.Context(), noticeStream(id), consumerName)).Next()).Data())
 	return decodeNotice(run, content)
+}
+
+func TestAWorkerDropsARunWhoseFilesTheServerHasLost(t *testing.T) {
+	r := newRig(t)
+	r.timing.Quiet = time.Minute // so that the sweep does not mend it
+	s := r.dispatch(r.gridWithRows(1), t.TempDir())
+	r.awaitJobs(1)
+	if err := must(r.connect(patient).findStream(t.Context(), bundleStream(s.ID()))).Purge(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	r.work(Worker{})
+	r.await("left the server", 1)
+	r.awaitJobs(0)
+	if s.cancel(); !errors.Is(<-s.ended, context.Canceled) || s.Done() > 0 {
+		t.Error("the run was failed")
+	}
 }
 
 func TestAWorkerRefusesBadJobs(t *testing.T) {

@@ -48,7 +48,7 @@ func (c *Client) createStream(ctx context.Context, spec streamSpec, copies int) 
 	if spec.size == 0 {
 		config.Retention = jetstream.WorkQueuePolicy
 	} else {
-		config.MaxMsgsPerSubject = 1
+		config.MaxMsgsPerSubject, config.AllowDirect = 1, true
 	}
 	create := func(ctx context.Context) (jetstream.Stream, error) { return c.js.CreateStream(ctx, config) }
 	stream, err := get(ctx, c, create)

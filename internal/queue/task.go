@@ -166,7 +166,7 @@ func (w *worker) load(ctx context.Context, t task, e *entry) error {
 		if err := w.cache.refusal(t.bundle); err != nil {
 			return unfit{err}
 		}
-		err := e.unpack(w.download(ctx, t), w.cache.create)
+		err := e.unpack(&download{worker: w, ctx: ctx, task: t}, w.cache.create)
 		if _, isUnfit := errors.AsType[unfit](err); !isUnfit {
 			return err
 		}

@@ -1,13 +1,13 @@
 package queue
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strconv"
-	"sync"
 
 	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/errgroup"
@@ -77,65 +77,72 @@ func (u *upload) sendBatch(batch []byte) error {
 	return sending.Wait()
 }
 
-// download reads a bundle from its stream.
+// download reads a task's bundle from its stream.
 type download struct {
-	fetch        func(piece int) ([]byte, error)
-	next, pieces int
-	unread       []byte
-}
-
-func (w *worker) download(ctx context.Context, t task) *download {
-	stream := sync.OnceValues(func() (stream jetstream.Stream, err error) {
-		err = w.transfer(ctx, t.prefix(t.sweep)+"0", func(ctx context.Context) (err error) {
-			stream, err = w.findStream(ctx, bundleStream(t.sweep))
-			return err
-		})
-		return stream, err
-	})
-	fetch := func(piece int) (data []byte, err error) {
-		stream, err := stream()
-		if err != nil {
-			return nil, err
-		}
-		subject := t.prefix(t.sweep) + strconv.Itoa(piece)
-		err = w.transfer(ctx, subject, func(ctx context.Context) error {
-			msg, err := get(ctx, w.Client, func(ctx context.Context) (*jetstream.RawStreamMsg, error) {
-				return stream.GetLastMsgForSubject(ctx, subject)
-			})
-			if errors.Is(err, jetstream.ErrMsgNotFound) { // the server has lost it, and the sweep will offer the run again
-				return errGone
-			} else if err == nil {
-				data = msg.Data
-			}
-			return err
-		})
-		return data, err
-	}
-	return &download{pieces: t.Pieces, fetch: func(piece int) ([]byte, error) {
-		data, err := fetch(piece)
-		if err != nil && !errors.Is(err, errGone) && ctx.Err() == nil {
-			err = unfit{fmt.Errorf("it cannot fetch the input files: %w", err)}
-		}
-		return data, err
-	}}
+	*worker
+	ctx    context.Context
+	task   task
+	stream jetstream.Stream
+	next   int // piece
+	unread []byte
 }
 
 func (d *download) Read(p []byte) (int, error) {
 	if len(d.unread) == 0 {
-		if d.next >= d.pieces {
+		if d.next >= d.task.Pieces {
 			return 0, io.EOF
 		}
-		batch := make([][]byte, min(inFlight, d.pieces-d.next))
-		var fetching errgroup.Group
-		for k := range batch {
-			fetching.Go(func() (err error) { batch[k], err = d.fetch(d.next + k); return err })
+		if err := d.fetchBatch(); errors.Is(err, errGone) || d.ctx.Err() != nil {
+			return 0, cmp.Or(d.ctx.Err(), err)
+		} else if err != nil {
+			return 0, unfit{fmt.Errorf("it cannot fetch the input files: %w", err)}
 		}
-		if err := fetching.Wait(); err != nil {
-			return 0, err
-		}
-		d.next, d.unread = d.next+len(batch), slices.Concat(batch...)
 	}
 	n := copy(p, d.unread)
 	d.unread = d.unread[n:]
 	return n, nil
+}
+
+func (d *download) fetchBatch() error {
+	prefix := d.task.prefix(d.task.sweep)
+	if d.stream == nil {
+		err := d.transfer(d.ctx, prefix+"0", func(ctx context.Context) (err error) {
+			d.stream, err = d.findStream(ctx, bundleStream(d.task.sweep))
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	batch := make([][]byte, min(inFlight, d.task.Pieces-d.next))
+	var fetching errgroup.Group
+	for k := range batch {
+		subject := prefix + strconv.Itoa(d.next+k)
+		fetching.Go(func() error {
+			return d.transfer(d.ctx, subject, func(ctx context.Context) (err error) {
+				batch[k], err = d.fetch(ctx, subject)
+				return err
+			})
+		})
+	}
+	if err := fetching.Wait(); err != nil {
+		return err
+	}
+	d.next, d.unread = d.next+len(batch), slices.Concat(batch...)
+	return nil
+}
+
+func (d *download) fetch(ctx context.Context, subject string) ([]byte, error) {
+	msg, err := get(ctx, d.Client, func(ctx context.Context) (*jetstream.RawStreamMsg, error) {
+		return d.stream.GetLastMsgForSubject(ctx, subject)
+	})
+	if err == nil {
+		return msg.Data, nil
+	}
+	if errors.Is(err, jetstream.ErrMsgNotFound) { // any replica answers, so ask the leader whether it is lost
+		if now, err := d.findStream(ctx, bundleStream(d.task.sweep)); err == nil && int(now.CachedInfo().State.Msgs) < d.task.Pieces {
+			return nil, errGone // the sweep will upload it, and offer the run again
+		}
+	}
+	return nil, err
 }

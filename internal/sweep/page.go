@@ -70,12 +70,14 @@ func (c Cell) stat(name string) Stat {
 	return Stat{math.NaN(), math.NaN(), math.NaN()}
 }
 
-// measures lists the columns to show. Bytes and rounds are among them only if cells differ in them.
-// The loss is not: it favours a protocol under which each agent keeps to its own rows.
+// measures lists the columns to show. Bytes and rounds come last, and only if cells differ in them.
+// The loss is left out: it favours a protocol under which each agent keeps to its own rows.
 func (r *Results) measures() []string {
-	return slices.DeleteFunc(slices.Clone(r.columns), func(name string) bool {
-		return name == Messages || name == metrics.Loss || (name == Bytes || name == RoundsDone) && !r.differIn(name)
+	costs := []string{Bytes, RoundsDone}
+	shown := slices.DeleteFunc(slices.Clone(r.columns), func(name string) bool {
+		return name == Messages || name == metrics.Loss || slices.Contains(costs, name)
 	})
+	return append(shown, slices.DeleteFunc(costs, func(name string) bool { return !r.differIn(name) })...)
 }
 
 func (r *Results) differIn(name string) bool {
