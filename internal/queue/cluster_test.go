@@ -35,7 +35,7 @@ func newClusterRig(t *testing.T, size int, change func(*server.Options)) cluster
 func (r clusterRig) heldSweep() (s *remote, release func()) {
 	s = r.dispatch(fmt.Sprintf("{protocol: dgd, n: 4, every: 1, rounds: 500, seeds: 20, data: %q}", r.rows(300)), r.TempDir())
 	held, release := context.WithCancel(r.Context())
-	r.work(Worker{Jobs: 3, Log: holdRun(held, 9)})
+	r.work(Worker{Jobs: 3, Log: holdRun(held)})
 	sweeptest.Await(r, func() bool { return s.Done() > 2 })
 	return s, release
 }

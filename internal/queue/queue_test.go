@@ -188,7 +188,7 @@ func TestTheServerRestarts(t *testing.T) {
 			r := newRig(t)
 			s := r.dispatch(short, t.TempDir())
 			down, isDown := context.WithCancel(t.Context())
-			r.work(Worker{Jobs: 2, Log: holdRun(down, 9)})
+			r.work(Worker{Jobs: 2, Log: holdRun(down)})
 			sweeptest.Await(t, func() bool { return s.Done() > 2 })
 			options := server.Options{JetStream: true, Port: r.server.Addr().(*net.TCPAddr).Port}
 			r.server.Shutdown()
@@ -210,7 +210,7 @@ func TestSweepsAndWorkersWaitForJetStream(t *testing.T) {
 	r.timing.Quiet = 60 * time.Millisecond
 	s := r.dispatch(short, t.TempDir())
 	down, isDown := context.WithCancel(t.Context())
-	r.work(Worker{Jobs: 2, Log: holdRun(down, 9)})
+	r.work(Worker{Jobs: 2, Log: holdRun(down)})
 	sweeptest.Await(t, func() bool { return s.Done() > 2 })
 	options := server.Options{Port: r.server.Addr().(*net.TCPAddr).Port}
 	r.server.Shutdown()
@@ -232,7 +232,7 @@ func TestAKilledSweepTakesUpWhatWorkersDidMeanwhile(t *testing.T) {
 	kill := r.process(short, dir)
 	r.await("no workers", 1)
 	killed, isKilled := context.WithCancel(t.Context())
-	stop := r.work(Worker{Jobs: 1, Log: holdRun(killed, 9)})
+	stop := r.work(Worker{Jobs: 1, Log: holdRun(killed)})
 	sweeptest.Await(t, func() bool { return len(must(filepath.Glob(filepath.Join(dir, "runs", "*.json")))) > 0 })
 	kill()
 	isKilled()

@@ -150,11 +150,11 @@ func (r *rig) start(ctx context.Context, w *worker) (stop func()) {
 	return stop
 }
 
-// holdRun returns a worker's Log that keeps a run from starting, and so its sweep
+// holdRun returns a worker's Log that keeps run 9 from starting, and so its sweep
 // from ending, for as long as the context lasts.
-func holdRun(ctx context.Context, run int) func(string) {
+func holdRun(ctx context.Context) func(string) {
 	return func(line string) {
-		if strings.HasSuffix(line, fmt.Sprintf("run %d: started", run)) {
+		if strings.HasSuffix(line, "run 9: started") {
 			<-ctx.Done()
 		}
 	}

@@ -119,7 +119,7 @@ func (w *worker) answer(ctx context.Context, t task) (notice, error) {
 	if reason, isUnfit := errors.AsType[unfit](err); isUnfit {
 		back := handBack{w.label, reason.Error(), history{Returned: true, Memory: t.Memory, Deaths: t.attempt - 1}}
 		if short, isShort := errors.AsType[*memory.Shortage](err); isShort {
-			back.Memory = max(w.memory, min(short.Need.Bytes, math.MaxInt64))
+			back.Memory = max(w.memory, min(short.Bytes, math.MaxInt64))
 		}
 		return notice{HandBack: &back}, nil
 	}
