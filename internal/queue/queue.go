@@ -28,6 +28,14 @@ func noticeSubject(sweep string) string       { return "sotto.notices." + sweep 
 func bundleStream(sweep string) string        { return "SOTTO_FILES_" + sweep }
 func aliveSubject(sweep string) string        { return "sotto.alive." + sweep }
 
+// holderSubject is where a worker shows that it holds the job at some place in the queue.
+func holderSubject(sweep string, place uint64) string {
+	return fmt.Sprint(aliveSubject(sweep), ".", place)
+}
+
+// jobSubjects matches every job of a sweep.
+func jobSubjects(sweep string) string { return jobPrefix + sweep + ".*" }
+
 const (
 	// window is the most runs that a sweep has on offer or in progress, so that
 	// its memory is bounded and a second sweep need not wait for all of the first.

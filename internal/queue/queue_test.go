@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/sotto/sotto/internal/queue/queuetest"
 	"github.com/sotto/sotto/internal/sweep/sweeptest"
@@ -115,6 +116,26 @@ func TestARunIsNotTakenFromAWorkerThatIsAlive(t *testing.T) {
 	holder.handle(t.Context(), held, func() {})
 	if s.matchesLocal(); r.heard("started") != 1 {
 		t.Errorf("the run was started %d times", r.heard("started"))
+	}
+}
+
+func TestAJobThatTheConsumerForgetsIsOfferedAgain(t *testing.T) {
+	r := newRig(t)
+	r.timing.Quiet = time.Second // for the holder to answer
+	holder := r.worker(t.Context(), Worker{})
+	// This is no work queue, so a job stays on it when it is acknowledged.
+	must(holder.js.CreateStream(t.Context(), jetstream.StreamConfig{Name: jobStream, Subjects: []string{jobPrefix + ">"}}))
+	s := r.dispatch("{protocol: dgd, n: 4, rounds: 20, seeds: 2}", t.TempDir())
+	held, lost := must(holder.take(t.Context())), must(holder.take(t.Context()))
+	holder.showAlive(t.Context(), held.holder)
+	if err := errors.Join(held.msg.Ack(), lost.msg.Ack()); err != nil {
+		t.Fatal(err)
+	}
+	r.work(Worker{Jobs: 1})
+	r.await(lost.String()+": stop", 1)
+	holder.handle(t.Context(), held, func() {})
+	if s.matchesLocal(); r.heard(held.String()+": started") != 1 {
+		t.Error("the run that a worker held was offered again")
 	}
 }
 

@@ -42,7 +42,7 @@ func readTask(msg *nats.Msg, lease time.Duration) (t task, ok bool) {
 	t = task{msg: msg, sweep: names[1], redelivered: meta.NumDelivered > 1, lease: lease}
 	t.run, _ = strconv.Atoi(names[2]) // it is digits
 	t.malformed = json.Unmarshal(msg.Data, &t.job) != nil || !fileName.MatchString(t.Grid) || t.Bytes < 0
-	t.attempt, t.holder = t.Deaths+int(meta.NumDelivered), fmt.Sprint(aliveSubject(t.sweep), ".", t.run, ".", meta.Sequence.Stream)
+	t.attempt, t.holder = t.Deaths+int(meta.NumDelivered), holderSubject(t.sweep, meta.Sequence.Stream)
 	return t, true
 }
 

@@ -81,9 +81,42 @@ func (d *dispatcher) openBundle(ctx context.Context) (jetstream.Stream, error) {
 	}
 }
 
+// dropForgotten removes the jobs that are still on the queue, though its consumer will
+// not deliver them again and no worker holds them. A server of version 2.9 can forget
+// a job in progress when the consumer's leader changes.
+func (d *dispatcher) dropForgotten(ctx context.Context, jobs jetstream.Stream) error {
+	consumer, err := d.consumer(ctx, jobs, d.timing.Lease)
+	if err != nil {
+		return err
+	}
+	info := consumer.CachedInfo()
+	passed := info.AckFloor.Stream
+	if info.NumAckPending == 0 {
+		passed = info.Delivered.Stream
+	}
+	for place := max(jobs.CachedInfo().State.FirstSeq, 1); place <= passed; place++ {
+		job, err := get(ctx, d.Client, func(ctx context.Context) (*jetstream.RawStreamMsg, error) {
+			return jobs.GetMsg(ctx, place, jetstream.WithGetMsgSubject(jobSubjects(d.id))) // the first from there on
+		})
+		if errors.Is(err, jetstream.ErrMsgNotFound) {
+			break
+		} else if err != nil {
+			return err
+		}
+		if place = job.Sequence; place <= passed && !d.isAlive(ctx, holderSubject(d.id, place)) {
+			_ = d.ask(ctx, func(ctx context.Context) error { return jobs.DeleteMsg(ctx, place) }) // it may have just left
+		}
+	}
+	return nil
+}
+
+// queuedJobs returns the subjects of the sweep's jobs that are waiting or in progress.
 func (d *dispatcher) queuedJobs(ctx context.Context, jobs jetstream.Stream) (map[string]uint64, error) {
+	if err := d.dropForgotten(ctx, jobs); err != nil {
+		return nil, err
+	}
 	info, err := get(ctx, d.Client, func(ctx context.Context) (*jetstream.StreamInfo, error) {
-		return jobs.Info(ctx, jetstream.WithSubjectFilter(jobPrefix+d.id+".*"))
+		return jobs.Info(ctx, jetstream.WithSubjectFilter(jobSubjects(d.id)))
 	})
 	if err != nil {
 		return nil, err
@@ -122,7 +155,7 @@ func (d *dispatcher) cleanUp(ctx context.Context) {
 func (d *dispatcher) remove(ctx context.Context) error {
 	jobs, err := d.js.Stream(ctx, jobStream)
 	if err == nil {
-		err = jobs.Purge(ctx, jetstream.WithPurgeSubject(jobPrefix+d.id+".*"))
+		err = jobs.Purge(ctx, jetstream.WithPurgeSubject(jobSubjects(d.id)))
 	}
 	errs := []error{err, d.js.DeleteStream(ctx, noticeStream(d.id)), d.js.DeleteStream(ctx, bundleStream(d.id))}
 	return cmp.Or(slices.DeleteFunc(errs, func(err error) bool { return errors.Is(err, jetstream.ErrStreamNotFound) })...)
