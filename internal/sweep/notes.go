@@ -7,6 +7,7 @@ import (
 
 	"github.com/sotto/sotto/internal/measure"
 	"github.com/sotto/sotto/internal/textfile"
+	"github.com/sotto/sotto/internal/verdict"
 	"github.com/sotto/sotto/sim"
 )
 
@@ -26,6 +27,18 @@ type note struct {
 }
 
 var numbers = regexp.MustCompile(`\d+(\.\d+)?(e[-+]\d+)?`)
+
+// withVerdict adds a warning if the run's attack was no test, since the tables
+// would show only that nothing leaked. Format 1 lacks the scores to tell.
+func (r Record) withVerdict() Record {
+	if r.Attack == nil || r.Format == 1 || !r.Finished() {
+		return r
+	}
+	if v := verdict.Of(r.Attack, r.Agents); v.Outcome == verdict.NotTested {
+		r.Warnings = append(r.Warnings, "the attack was no test, so its low scores show no privacy: "+v.Reason)
+	}
+	return r
+}
 
 func (n *notes) add(c Cell, r Record) {
 	const maxDistinct = 20

@@ -80,7 +80,7 @@ func (c Cell) record(repeat int) (Record, error) {
 
 func (r *Results) record(run int) (Record, error) {
 	record, err := loadRecord(r.dir, run)
-	return record.withCaveats(r.caveats[run/r.grid.repeats()]), err
+	return record.withCaveats(r.caveats[run/r.grid.repeats()]).withVerdict(), err
 }
 
 // trace returns the trace of a finished run, and otherwise nil.
