@@ -27,7 +27,7 @@ func (f *footprint) noteFrame() {
 }
 
 func (f *footprint) prefetchStack() {
-	const below, above = 384, 128 // bytes around the frame
+	const below, above = 320, 192 // bytes around the frame
 	kernel.Prefetch(f.frame-below, below+above)
 }
 

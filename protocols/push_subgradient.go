@@ -22,6 +22,5 @@ func (m *pushSubgradient) Send(_ actor.Tick, payload []float64) { copy(payload, 
 func (m *pushSubgradient) Receive(t actor.Tick, in *mailbox.View) {
 	m.subgradient(t)
 	in.Mix(m.xy)
-	m.step(m.xy, t.Step)
-	m.divide()
+	m.stepAfter(t, t.Step)
 }

@@ -39,10 +39,13 @@ func newMass(a Agent, xy []float64) mass {
 	return mass{xy, a.Init}
 }
 
-// divide is z ← x/y. An agent that hears nobody gives nearly all its mass away,
-// and keeps its last estimate rather than divide by a y that has underflowed.
+// An agent that hears nobody gives nearly all its mass away. Below leastMass it
+// keeps its last estimate, rather than divide by a y that is about to underflow.
+const leastMass = 1e-200
+
+// divide is z ← x/y.
 func (m *mass) divide() {
-	if y := m.xy[len(m.xy)-1]; y > 1e-200 {
+	if y := m.xy[len(m.xy)-1]; y > leastMass {
 		inverse, z := 1/y, m.z
 		for k, x := range m.xy[:len(z)] {
 			z[k] = x * inverse

@@ -21,14 +21,13 @@ type pushSumHetero struct{ descent }
 // Send writes (x − α σ g, y).
 func (m *pushSumHetero) Send(t actor.Tick, payload []float64) {
 	m.subgradient(t)
-	m.step(payload, t.Step*sigma(t))
+	m.stepBefore(payload, t.Step*sigma(t))
 }
 
 // Receive is x_i ← Σ w_ij (x_j − α σ_j g_j) − α (1 − σ_i) g_i and y_i ← Σ w_ij y_j.
 func (m *pushSumHetero) Receive(t actor.Tick, in *mailbox.View) {
 	in.Mix(m.xy)
-	m.step(m.xy, t.Step*(1-sigma(t)))
-	m.divide()
+	m.stepAfter(t, t.Step*(1-sigma(t)))
 }
 
 // sigma returns σ_i(t) as a number. It compiles to no branch, which matters

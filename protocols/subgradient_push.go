@@ -30,24 +30,31 @@ func newDescent(a Agent) descent {
 	return descent{mass: newMass(a, all[2*d:]), f: a.Objective, g: all[:d], weighted: all[d : 2*d]}
 }
 
-// subgradient sets g to g_i(z), and adds z to the time average.
-func (m *descent) subgradient(t actor.Tick) {
-	m.f.Gradient(t.Round, m.z, m.g)
-	weighted := m.weighted[:len(m.z)]
-	for k, z := range m.z {
-		weighted[k] += t.Step * z
+// subgradient sets g to g_i(z).
+func (m *descent) subgradient(t actor.Tick) { m.f.Gradient(t.Round, m.z, m.g) }
+
+// stepBefore writes (x − size·g, y) to the payload.
+func (m *descent) stepBefore(payload []float64, size float64) {
+	g := m.g
+	payload[len(g)] = m.xy[len(g)]
+	x, payload := m.xy[:len(g)], payload[:len(g)]
+	for k := range g {
+		payload[k] = x[k] - size*g[k]
 	}
-	m.steps += t.Step
 }
 
-// step writes (x − size·g, y) to dst, which may be the state itself.
-func (m *descent) step(dst []float64, size float64) {
-	g := m.g
-	dst[len(g)] = m.xy[len(g)]
-	x, dst := m.xy[:len(g)], dst[:len(g)]
-	for k := range g {
-		dst[k] = x[k] - size*g[k]
+// stepAfter ends a round. It adds z to the time average, and then is x ← x − size·g and z ← x/y.
+func (m *descent) stepAfter(t actor.Tick, size float64) {
+	z := m.z
+	y, x, g, weighted := m.xy[len(z)], m.xy[:len(z)], m.g[:len(z)], m.weighted[:len(z)]
+	inverse := 1 / y
+	for k := range z {
+		weighted[k] += t.Step * z[k]
+		if x[k] -= size * g[k]; y > leastMass {
+			z[k] = x[k] * inverse
+		}
 	}
+	m.steps += t.Step
 }
 
 // Average is the α-weighted time average of z in Theorem 1.
@@ -67,11 +74,11 @@ type subgradientPush struct{ descent }
 // Send writes (x − α g, y).
 func (m *subgradientPush) Send(t actor.Tick, payload []float64) {
 	m.subgradient(t)
-	m.step(payload, t.Step)
+	m.stepBefore(payload, t.Step)
 }
 
 // Receive is x_i ← Σ w_ij (x_j − α g_j) and y_i ← Σ w_ij y_j.
-func (m *subgradientPush) Receive(_ actor.Tick, in *mailbox.View) {
+func (m *subgradientPush) Receive(t actor.Tick, in *mailbox.View) {
 	in.Mix(m.xy)
-	m.divide()
+	m.stepAfter(t, 0)
 }

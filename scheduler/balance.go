@@ -9,7 +9,7 @@ import (
 // for the slowest lane. So teams move between neighbouring lanes until the lanes take
 // equally long. Which lane has an agent changes no bit of the result.
 const (
-	teamsInALane  = 16   // at the start
+	teamsInALane  = 10   // at the start
 	smallestTeam  = 8    // agents; with fewer, lanes keep what they have
 	balanceEvery  = 16   // rounds
 	worthwhileCut = 0.04 // of a round's time, which repays filling another core's cache
