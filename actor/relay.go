@@ -27,8 +27,8 @@ type Relay struct {
 }
 
 const (
-	ahead      = 2  // an agent's stack is prefetched this many deliveries early
-	manyAgents = 128 // in a relay this large, so is the rest of its footprint
+	ahead      = 3    // an agent's stack is prefetched this many deliveries early
+	manyAgents = 8192 // in a relay this large, so is the rest of its footprint
 )
 
 type member struct {

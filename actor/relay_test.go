@@ -57,7 +57,7 @@ func goroutineName() string {
 }
 
 func TestEachAgentKeepsItsOwnGoroutineAndItsTurn(t *testing.T) {
-	for _, agents := range []int{0, 1, 2, 3, 70} {
+	for _, agents := range []int{0, 1, 2, 3, 20} {
 		rounds := 2*agents + 3 // in which every agent sits in every seat, on both laps
 		var turns []int
 		agentOn := map[string]int{}

@@ -5,8 +5,8 @@ import (
 	"github.com/sotto/sotto/network"
 )
 
-// Where the slab is small, a lane writes narrow payloads in private, and hands them over
-// in one copy. It reads from a private copy too. A sequential copy costs less than
+// A lane writes narrow payloads in private, and hands them over in one copy. It
+// reads a small slab from a private copy too. A sequential copy costs less than
 // trading the rows one by one with the other cores.
 const (
 	narrow     = 32       // numbers in a payload
@@ -34,39 +34,27 @@ type Port struct {
 
 // Port returns the port of the agents from first up to end.
 func (p *Post) Port(first, end int) *Port {
-	port := &Port{post: p, view: View{now: &p.now, agents: p.agents}}
+	port := &Port{post: p, first: first, end: end, view: View{now: &p.now, agents: p.agents, first: first}}
 	p.ports = append(p.ports, port)
 	if p.faulty {
 		port.faulty = network.Matrix{Start: make([]int32, 2), Self: make([]float64, 1)}
+		return port
 	}
-	port.Move(first, end)
-	return port
-}
-
-// Move gives the port the agents from first up to end instead. Call it between exchanges.
-func (port *Port) Move(first, end int) {
-	port.first, port.end, port.view.first = first, end, first
-	p, own, width := port.post, end-first, 0
-	if p.faulty {
-		return
-	}
+	own, width := end-first, 0
 	for _, c := range p.channels {
 		if c.Width <= narrow {
 			width = max(width, c.Width)
 		}
 	}
-	port.sums = atLeast(port.sums, own*width)
+	port.sums = make([]float64, own*width)
 	const fewestAgents = 64 // that repay a copy
-	if size := p.agents * width; own >= fewestAgents && own < p.agents && size <= cachedSlab {
-		port.staged, port.cached = atLeast(port.staged, own*width), atLeast(port.cached, size)
+	if own >= fewestAgents && own < p.agents {
+		port.staged = make([]float64, own*width)
+		if size := p.agents * width; size <= cachedSlab {
+			port.cached = make([]float64, size)
+		}
 	}
-}
-
-func atLeast(room []float64, size int) []float64 {
-	if size > len(room) {
-		return make([]float64, size)
-	}
-	return room
+	return port
 }
 
 // within returns the first numbers of some room, or nil if it is too small.

@@ -1,46 +1,56 @@
 package scheduler
 
 import (
-	"time"
-
 	"github.com/sotto/sotto/actor"
 	"github.com/sotto/sotto/mailbox"
 )
 
-// lane takes some teams of agents through every exchange, one agent after another.
+// lane takes a range of agents through every exchange, one after another.
 type lane struct {
-	run      *run
-	teams    []team
-	team     *team // that has the delivery
-	port     *mailbox.Port
-	delivery actor.Delivery
-	links    mailbox.Neighbours // of the agent that has the delivery
-	spinner  spinner
-	pace     pace
-	energy   float64 // of the payloads last written
-
-	// Method values, made once.
-	bill    func(bytes int)
-	address func(k int) bool
-
-	_ [64]byte
+	run          *run
+	first        int
+	machines     []actor.Machine
+	agents       actor.Relay // empty on the pool
+	port         *mailbox.Port
+	kappa, sigma bits
+	delivery     actor.Delivery
+	links        mailbox.Neighbours // of the agent that has the delivery
+	bill         func(bytes int)
+	address      func(k int) bool // fill, as a value that is made once
+	spinner      spinner
+	energy       float64 // of the payloads last written
+	_            [64]byte
 }
 
-func newLane(r *run, teams []team) *lane {
-	l := &lane{run: r, teams: teams, port: r.Post.Port(span(teams))}
-	l.bill, l.address = l.port.Bill, l.fill
-	return l
+// bits holds a schedule's bits for a lane's agents, in this exchange and the next.
+type bits struct {
+	schedule  Schedule
+	now, next []bool
+}
+
+func newBits(s Schedule, agents int) bits {
+	return bits{s, make([]bool, agents), make([]bool, agents)}
+}
+
+func (b *bits) advance(next actor.Tick, first int) {
+	if b.schedule != nil {
+		copy(b.now, b.next)
+		if next.Phase == 0 {
+			b.schedule.Fill(next.Round, first, b.next)
+		}
+	}
 }
 
 // work is the lane's goroutine. However it ends, the other lanes end too.
 func (l *lane) work() {
+	defer l.agents.Stop()
 	defer l.run.barrier.abandon()
 	defer l.delivery.Catch()
 	if l.run.Engine == Actors && !l.startAgents() {
 		return
 	}
 	between := l.run.between
-	for l.timedExchange() {
+	for l.exchange() {
 		if !l.run.barrier.wait(&l.spinner, between) {
 			return
 		}
@@ -48,81 +58,56 @@ func (l *lane) work() {
 }
 
 func (l *lane) startAgents() bool {
-	for k := range l.teams {
-		for _, m := range l.teams[k].machines {
-			if l.run.barrier.broken.Load() {
-				return false
-			}
-			l.teams[k].agents.Add(m)
+	l.address = l.fill
+	for _, m := range l.machines {
+		if l.run.barrier.broken.Load() {
+			return false
 		}
+		l.agents.Add(m)
 	}
 	return true
-}
-
-func (l *lane) stopAgents() {
-	for k := range l.teams {
-		l.teams[k].agents.Stop()
-	}
-}
-
-// timedExchange is exchange, timed if the lanes are to be balanced.
-func (l *lane) timedExchange() bool {
-	if l.run.loads == nil {
-		return l.exchange()
-	}
-	start := time.Now()
-	through := l.exchange()
-	if l.pace.current += time.Since(start); l.run.plan.next.Phase == 0 {
-		l.pace.endRound()
-	}
-	return through
 }
 
 // exchange makes one delivery to each agent, and reports whether it got through.
 func (l *lane) exchange() bool {
 	plan, d := &l.run.plan, &l.delivery
 	*d = actor.Delivery{Tick: plan.tick, Next: plan.next, Probe: plan.probe}
+	l.kappa.advance(plan.next, l.first)
+	l.sigma.advance(plan.next, l.first)
 	if l.port.Open(); l.port.NewLinks() {
 		d.Links = &l.links
 	}
 	if l.port.Metered() {
 		d.Bill = l.bill
 	}
-	for k := range l.teams {
-		if !l.deliver(&l.teams[k]) {
-			return false
-		}
+	if !l.deliver() {
+		return false
 	}
+	l.port.Written(d.Agent)
 	l.energy = l.port.Seal()
 	return true
 }
 
-func (l *lane) deliver(t *team) bool {
-	l.team = t
-	t.kappa.advance(l.run.plan.next, t.first)
-	t.sigma.advance(l.run.plan.next, t.first)
+func (l *lane) deliver() bool {
 	if l.run.Engine == Actors {
-		if !t.agents.Deliver(&l.delivery, l.address) {
+		return l.agents.Deliver(&l.delivery, l.address)
+	}
+	for k, m := range l.machines {
+		if !l.fill(k) {
 			return false
 		}
-	} else {
-		for k, m := range t.machines {
-			if !l.fill(k) {
-				return false
-			}
-			l.delivery.Apply(m)
-		}
+		l.delivery.Apply(m)
 	}
 	return true
 }
 
-// fill makes the delivery the one for the team's k-th agent. It returns false if the run is abandoned.
+// fill makes the delivery the one for the lane's k-th agent. It returns false if the run is abandoned.
 func (l *lane) fill(k int) bool {
-	plan, t, d := &l.run.plan, l.team, &l.delivery
-	d.Agent = t.first + k
+	plan, d := &l.run.plan, &l.delivery
+	d.Agent = l.first + k
 	l.port.Written(d.Agent - 1)
-	d.Tick.Kappa, d.Next.Kappa = t.kappa.now[k], t.kappa.next[k]
-	d.Tick.Sigma, d.Next.Sigma = t.sigma.now[k], t.sigma.next[k]
+	d.Tick.Kappa, d.Next.Kappa = l.kappa.now[k], l.kappa.next[k]
+	d.Tick.Sigma, d.Next.Sigma = l.sigma.now[k], l.sigma.next[k]
 	if plan.receive {
 		d.In = l.port.Inbox(d.Agent)
 	}

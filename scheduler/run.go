@@ -2,9 +2,9 @@
 // schedules: the update times κ_i(r), the switches σ_i(t) and the step α(t).
 //
 // The agents are split among lanes, one per core. In each exchange a lane makes
-// one delivery to each of its agents; the lanes then meet at a barrier, where a slow
-// one may pass agents to a faster. An agent reads only payloads of earlier
-// deliveries, so neither the lanes nor the engine change a bit of the result.
+// one delivery to each of its agents; the lanes then meet at a barrier. An agent
+// reads only payloads of earlier deliveries, so neither the number of lanes nor
+// the engine changes a bit of the result.
 package scheduler
 
 import (
@@ -70,9 +70,7 @@ type plan struct {
 type run struct {
 	Config
 	ctx     context.Context
-	teams   []team
 	lanes   []*lane
-	loads   []load // of the lanes; nil if teams do not move
 	barrier *barrier
 	probe   func(agent int, next actor.Tick)
 	plan    plan
@@ -85,20 +83,12 @@ type run struct {
 // cancelled run ends with a probed round, unless that takes too long.
 func Run(ctx context.Context, config Config) error {
 	defer config.Post.Close()
-	return newRun(ctx, config).finish()
-}
-
-// finish takes the lanes through all the rounds, and ends the agents.
-func (r *run) finish() error {
+	r := newRun(ctx, config)
 	var lanes, watchdog sync.WaitGroup
 	finished := make(chan struct{})
 	watchdog.Go(func() { r.abandonIfOverdue(finished) })
 	for _, l := range r.lanes {
 		lanes.Go(l.work)
-	}
-	lanes.Wait()
-	for _, l := range r.lanes {
-		lanes.Go(l.stopAgents)
 	}
 	lanes.Wait()
 	close(finished)
@@ -110,7 +100,7 @@ func (r *run) finish() error {
 		}
 	}
 	if !r.ended {
-		return r.ctx.Err()
+		return ctx.Err()
 	}
 	return r.err
 }
@@ -123,16 +113,13 @@ func newRun(ctx context.Context, config Config) *run {
 	count := min(cmp.Or(config.Lanes, cores), n)
 	r := &run{Config: config, ctx: ctx, barrier: newBarrier(count, count <= cores), probe: config.Observer.Probe}
 	r.plan = plan{next: actor.Tick{Step: r.Step.At(0)}, send: r.Rounds > 0, probe: r.probe}
-	each := teamsPerLane(n, count, cores)
-	r.teams = make([]team, count*each)
-	for k := range r.teams {
-		r.teams[k] = newTeam(&config, k*n/len(r.teams), (k+1)*n/len(r.teams))
-	}
-	for teams := range slices.Chunk(r.teams, each) {
-		r.lanes = append(r.lanes, newLane(r, teams))
-	}
-	if each > 1 {
-		r.loads = make([]load, count)
+	for k := range count {
+		first, end := k*n/count, (k+1)*n/count
+		port := r.Post.Port(first, end)
+		r.lanes = append(r.lanes, &lane{
+			run: r, first: first, machines: r.Machines[first:end], port: port, bill: port.Bill,
+			kappa: newBits(r.Kappa, end-first), sigma: newBits(r.Sigma, end-first),
+		})
 	}
 	return r
 }
@@ -164,9 +151,6 @@ func (r *run) between() {
 		return
 	}
 	done := tick.Round + 1
-	if r.loads != nil && done%balanceEvery == 0 {
-		r.balance()
-	}
 	r.plan.next = actor.Tick{Round: done, Step: r.Step.At(done)}
 	if done < r.Rounds {
 		r.err = r.ctx.Err()
