@@ -17,6 +17,9 @@ const (
 	dotString = `"(?:[^"\\]|\\(?s:.))*"`
 )
 
+// patternBytes is how much of a file or a line is matched against a pattern, which is slow.
+const patternBytes = 1 << 16
+
 // format is a kind of file.
 type format struct {
 	name     string
@@ -54,7 +57,7 @@ func identify(path string, raw []byte) (*textfile.File, format, error) {
 }
 
 func formatOf(file *textfile.File) format {
-	head := file.Text[:min(len(file.Text), 1<<16)]
+	head := file.Text[:min(len(file.Text), patternBytes)]
 	for _, f := range formats {
 		if f.start().MatchString(head) {
 			return f

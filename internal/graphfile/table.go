@@ -34,6 +34,7 @@ type preface struct {
 func readPreface(file *textfile.File) preface {
 	p, stated := preface{delimiter: file.Delimiter()}, false
 	for _, line := range file.Lines() {
+		line = line[:min(len(line), patternBytes)]
 		if !textfile.IsComment(line) {
 			if withAttributes().MatchString(line) {
 				p.delimiter = textfile.Blanks

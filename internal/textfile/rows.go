@@ -11,8 +11,10 @@ import (
 // spaces and tabs.
 const Blanks = ' '
 
-// maxCells limits the width of a row.
-const maxCells = 2_000_000
+const (
+	maxCells     = 2_000_000 // in a row
+	maxCellBytes = 8 << 20   // a reader looks at its first rows many times over
+)
 
 // Row is a row of delimited text, with its cells unquoted and trimmed.
 type Row struct {
@@ -137,15 +139,11 @@ func (s *Scanner) cell() bool {
 	if strings.HasPrefix(s.rest, `"`) {
 		s.quotedCell()
 	} else {
-		end := 0
-		for end < len(s.rest) && !s.endsCell(s.rest[end]) {
-			end++
-		}
-		s.Cells, s.rest = append(s.Cells, clean(s.rest[:end])), s.rest[end:]
+		s.plainCell()
 	}
 	s.skipBlanks()
 	switch {
-	case s.rest == "":
+	case s.rest == "" || s.err != nil:
 		return false
 	case s.rest[0] == '\n':
 		s.rest = s.rest[1:]
@@ -154,6 +152,18 @@ func (s *Scanner) cell() bool {
 		s.rest = s.rest[1:]
 	}
 	return true
+}
+
+func (s *Scanner) plainCell() {
+	end, most := 0, min(len(s.rest), maxCellBytes+1)
+	for end < most && !s.endsCell(s.rest[end]) {
+		end++
+	}
+	if end > maxCellBytes {
+		s.err = s.file.Errorf(s.line, "a cell passes the limit of %d MiB: check the delimiters and the line ends", maxCellBytes>>20)
+		return
+	}
+	s.Cells, s.rest = append(s.Cells, clean(s.rest[:end])), s.rest[end:]
 }
 
 // clean removes blanks and single quotes around a cell. Unlike double quotes
@@ -186,7 +196,10 @@ func (s *Scanner) quotedCell() {
 			s.err = s.file.Errorf(s.line, "a quote opens here and never closes: close or remove it")
 			return
 		}
-		end += next + 1
+		if end += next + 1; end > maxCellBytes {
+			s.err = s.file.Errorf(s.line, "a quote opens here and does not close within %d MiB, the limit of a cell: close or remove it", maxCellBytes>>20)
+			return
+		}
 		if !strings.HasPrefix(s.rest[end:], `"`) {
 			break
 		}

@@ -202,6 +202,20 @@ func TestScan(t *testing.T) {
 	}
 }
 
+func TestACellIsLimited(t *testing.T) {
+	for text, want := range map[string]string{`"`: "line 2: a quote opens here and does not close within 8 MiB", "1": "line 2: a cell passes the limit of 8 MiB"} {
+		_, err := scanAll(t.Context(), "a,b\n"+strings.Repeat(text, maxCellBytes+2), ',')
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("a line of %s: %v", text, err)
+		}
+	}
+	// Under any other delimiter, this row is one cell that is too long.
+	wide := &File{Text: strings.Repeat("x", maxCellBytes) + ",y\n"}
+	if rows := wide.Sample(wide.Delimiter(), 1); len(rows) != 1 || len(rows[0].Cells) != 2 {
+		t.Errorf("a row whose cells are within the limit gave %d rows", len(rows))
+	}
+}
+
 func TestNumber(t *testing.T) {
 	for _, c := range []struct {
 		cell           string
