@@ -10,10 +10,11 @@ import (
 	"github.com/sotto/sotto/sim"
 )
 
-// The files in testdata/format* were saved by the first build that wrote their format.
+// The files in testdata/format* were saved by the first build that wrote their format, but
+// for the scenario of format1-defaults, which leaves its defaults out.
 // Every later version must read them as they are: never regenerate them.
 func TestSavedScenariosStillReplay(t *testing.T) {
-	for _, format := range []string{"format1", "format1-holdout", "format2"} {
+	for _, format := range []string{"format1", "format1-holdout", "format1-defaults", "format2"} {
 		t.Run(format, func(t *testing.T) { replay(t, "testdata/"+format+"/run/") })
 	}
 }

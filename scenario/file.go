@@ -10,6 +10,7 @@ import (
 	"github.com/sotto/sotto/internal/catalog"
 	"github.com/sotto/sotto/internal/dataset"
 	"github.com/sotto/sotto/internal/input"
+	"github.com/sotto/sotto/internal/origin"
 	"github.com/sotto/sotto/internal/textfile"
 	"github.com/sotto/sotto/internal/tree"
 )
@@ -38,7 +39,8 @@ func Load(path string) (Scenario, error) {
 }
 
 // Parse reads a scenario from YAML or JSON text. One of an earlier format gets the
-// keys that make it mean what it meant then. One with no format is of the newest.
+// keys that make it mean what it meant then, and keeps that format's defaults for
+// the step and the attack. One with no format is of the newest.
 func Parse(text []byte) (Scenario, error) {
 	var s Scenario
 	document, err := tree.Parse(text)
@@ -70,14 +72,20 @@ func Parse(text []byte) (Scenario, error) {
 	}
 	if version == 1 {
 		s.Graph = catalog.Format1Graph(s.Graph)
+		origin.SetFormat1(&s, true)
 	}
 	return s, nil
 }
 
 // String returns the keys that are set as a YAML document, which [Parse] reads.
+// A scenario that was read in an earlier format stays in it.
 func (s Scenario) String() string {
+	version := Format
+	if origin.IsFormat1(&s) {
+		version = 1
+	}
 	var document tree.Node
-	document.Put("format", tree.Text(strconv.Itoa(Format)))
+	document.Put("format", tree.Text(strconv.Itoa(version)))
 	for _, k := range s.keys() {
 		if value := k.get(); !isEmpty(value) {
 			document.Put(k.Name, value)

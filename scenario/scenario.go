@@ -7,6 +7,7 @@ import (
 
 	"github.com/sotto/sotto/internal/catalog"
 	"github.com/sotto/sotto/internal/input"
+	"github.com/sotto/sotto/internal/origin"
 	"github.com/sotto/sotto/internal/tree"
 	"github.com/sotto/sotto/spec"
 )
@@ -47,7 +48,11 @@ type Scenario struct {
 	// Equations holds the texts of protocols, by name or path. A Protocol that is
 	// here is read from here, and not from the disk or the library.
 	Equations map[string]string
+
+	mark //nolint:unused // Package origin reads and sets it.
 }
+
+type mark = origin.Mark //nolint:unused // It keeps the embedded field unexported.
 
 // Key describes one key of a scenario.
 type Key struct {

@@ -73,6 +73,9 @@ func (t *Threat) chooseAttack(choices []catalog.Choice[adversary.Attack]) error 
 		t.warn(fmt.Sprintf("no attack here fits %s under this adversary, so its privacy is not tested", t.run.Protocol.Name))
 		return t.take("none", choices)
 	}
+	if t.run.Format1 {
+		return t.takeAsFormat1(choices)
+	}
 	// The first that is written for the protocol, unless it has no victim.
 	for _, name := range t.Fitting {
 		if err := t.take(name, choices); err != nil {
@@ -86,6 +89,15 @@ func (t *Threat) chooseAttack(choices []catalog.Choice[adversary.Attack]) error 
 		}
 	}
 	return t.take(replicaName, choices)
+}
+
+// takeAsFormat1 takes the first attack that fits, other than replica, which that format lacked.
+func (t *Threat) takeAsFormat1(choices []catalog.Choice[adversary.Attack]) error {
+	if k := slices.IndexFunc(t.Fitting, func(name string) bool { return name != replicaName }); k >= 0 {
+		return t.take(t.Fitting[k], choices)
+	}
+	t.warn(fmt.Sprintf("no attack here fits %s under this adversary, so its privacy is not tested: format 1 takes %[2]s only with -attack %[2]s", t.run.Protocol.Name, replicaName))
+	return t.take("none", choices)
 }
 
 func (t *Threat) take(text string, choices []catalog.Choice[adversary.Attack]) (err error) {

@@ -26,7 +26,7 @@ type strain struct {
 // fitStep shrinks a default step that blows up on the run's graph. The graph says
 // by how much; a pilot run sees to it that a default which works is left alone.
 func (r *Run) fitStep(ctx context.Context, p *parts, options Options) error {
-	if !stepIsOurs(p, options) {
+	if !stepIsOurs(p, options) || r.Format1 {
 		return nil
 	}
 	found := r.strain(ctx)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path/filepath"
 
+	"github.com/sotto/sotto/internal/origin"
 	"github.com/sotto/sotto/scenario"
 	"github.com/sotto/sotto/spec"
 )
@@ -27,6 +28,7 @@ func fillScenario(p *parts, step stepPart, size size, warn func(string)) (scenar
 	s.Faults = p.faults.text(n, warn)
 	s.Adversary = p.adversary.text(n, warn)
 	s.Step = step.text(n, warn)
+	origin.SetFormat1(&s, false) // its defaults are written out
 	if p.start.points == nil {
 		s.Init = p.start.text(n, warn)
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/sotto/sotto/internal/dataset"
 	"github.com/sotto/sotto/internal/graphfile"
 	"github.com/sotto/sotto/internal/memo"
+	"github.com/sotto/sotto/internal/origin"
 	"github.com/sotto/sotto/mailbox"
 	"github.com/sotto/sotto/problem"
 	"github.com/sotto/sotto/protocols"
@@ -52,6 +53,7 @@ type Files struct {
 type Run struct {
 	// Scenario has its defaults filled in, but for the attack and its victims.
 	Scenario scenario.Scenario
+	Format1  bool // it has that format's default step and attack
 	Protocol protocols.Protocol
 	Declared protocols.Protocol // before it was resolved for the run's parameters
 	Alias    string             // the name by which attacks know it
@@ -143,7 +145,7 @@ func Prepare(ctx context.Context, s scenario.Scenario, options Options) (*Run, e
 	run := &Run{
 		Scenario: filled, Protocol: p.protocol.Is, Declared: declared, Alias: alias(p.protocol, options.Protocols), Setting: setting, Every: affordableEvery(task, problem.Batch{Size: filled.Batch}, size, options.Every),
 		Frames: net.Frames(), Graph: given.graph.Summary, Data: task.data, Faults: faults, Schedules: schedules, Defences: defences,
-		Bytes: bytes, Adversary: p.adversary.Part, start: p.start, newMachine: newMachine, guard: guard,
+		Bytes: bytes, Adversary: p.adversary.Part, start: p.start, newMachine: newMachine, guard: guard, Format1: origin.IsFormat1(&s),
 	}
 	return run, run.fitStep(ctx, p, options)
 }

@@ -24,7 +24,7 @@ func Load(path string) (Grid, error) {
 		return g, fmt.Errorf("%s: %w", path, err)
 	}
 	g.findGraphFiles(filepath.Dir(path))
-	return g.MapPaths(func(file string) (string, error) {
+	return g.movePaths(func(file string) (string, error) {
 		if filepath.IsAbs(file) {
 			return file, nil
 		}
@@ -54,12 +54,14 @@ func Parse(text []byte) (Grid, error) {
 		g.Base, err = sim.Parse(text)
 		return g, err
 	}
+	format, _ := file.Get("format")
+	version, _ := tree.Integer(format.String()) // the scenario reports a bad one
 	scenario, seeds := tree.Node{Shape: tree.Map}, 0
 	for k, key := range file.Keys {
 		var keyErr error
 		switch value := file.Items[k]; key {
 		case "vary":
-			keyErr = g.readAxes(value)
+			keyErr = g.readAxes(value, version)
 		case "baseline":
 			keyErr = g.readBaseline(value)
 		case "seeds":
@@ -78,10 +80,8 @@ func Parse(text []byte) (Grid, error) {
 	}
 	base, baseErr := sim.Parse([]byte(scenario.String()))
 	g.Base = base
-	if format, ok := file.Get("format"); ok {
-		if version, _ := tree.Integer(format.String()); version == 1 { // the scenario reports a bad one
-			g = g.asFormat1()
-		}
+	if version == 1 {
+		g = g.asFormat1()
 	}
 	return g, cmp.Or(baseErr, err, g.checkSize())
 }
@@ -97,7 +97,7 @@ func readCount(value tree.Node, key string) (int, error) {
 	return count, err
 }
 
-func (g *Grid) readAxes(vary tree.Node) error {
+func (g *Grid) readAxes(vary tree.Node, version int) error {
 	if vary.Shape != tree.Map {
 		return errors.New("vary: a map of lists belongs here, such as {n: [10, 20], step.a: [0.1, 1]}")
 	}
@@ -109,7 +109,11 @@ func (g *Grid) readAxes(vary tree.Node) error {
 		for _, item := range list.Items {
 			values = append(values, item.String())
 		}
-		if err := g.Vary(vary.Keys[k], values...); err != nil {
+		add := g.Vary
+		if version == 1 {
+			add = g.varyAsFormat1
+		}
+		if err := add(vary.Keys[k], values...); err != nil {
 			return err
 		}
 	}

@@ -150,7 +150,7 @@ func (s *Sweep) writeManifest(m manifest) error {
 // writeGrid writes absolute paths, except those that the file already has relative to itself.
 func (s *Sweep) writeGrid() error {
 	relative := pathsInGridFile(s.dir)
-	portable, err := s.grid.MapPaths(func(path string) (string, error) {
+	portable, err := s.grid.movePaths(func(path string) (string, error) {
 		absolute, err := filepath.Abs(path)
 		return cmp.Or(relative[absolute], absolute), err
 	})

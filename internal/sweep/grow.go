@@ -71,7 +71,7 @@ func (g Grid) cellKey(cell int) string {
 	if s.Seed, s.Equations = nil, nil; written {
 		s.Equations = map[string]string{kind: text}
 	}
-	return hashEquations(Grid{Base: s}).Base.String()
+	return byContent(hashEquations(Grid{Base: s}).Base.String())
 }
 
 // grow makes the locked folder that of the sweep's grid.

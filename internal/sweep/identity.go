@@ -65,7 +65,7 @@ func difference(saved, asked Grid) string {
 	for _, key := range slices.Concat(is.Keys, was.Keys) {
 		before, _ := was.Get(key)
 		now, _ := is.Get(key)
-		switch a, b := before.String(), now.String(); {
+		switch a, b := byContent(before.String()), byContent(now.String()); {
 		case a == b:
 		case withoutHashes(a) == withoutHashes(b) && key == "equations":
 			return "a protocol's equations have changed"
@@ -85,6 +85,9 @@ func describe(value string) string {
 	return tree.Brief(withoutHashes(value))
 }
 
-var hashes = regexp.MustCompile(`[0-9a-f]{64}(-\d+)?`)
+var hashes = regexp.MustCompile(`([0-9a-f]{64})(-\d+)?`)
+
+// byContent drops the numbers that tell apart files with the same bytes.
+func byContent(text string) string { return hashes.ReplaceAllString(text, "$1") }
 
 func withoutHashes(text string) string { return hashes.ReplaceAllString(text, "FILE") }

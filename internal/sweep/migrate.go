@@ -6,13 +6,21 @@ import (
 
 	"github.com/sotto/sotto/internal/catalog"
 	"github.com/sotto/sotto/internal/dataset"
+	"github.com/sotto/sotto/internal/origin"
 	"github.com/sotto/sotto/internal/setup"
 	"github.com/sotto/sotto/sim"
 )
 
-// asFormat1 returns the grid with what format 1 implied written out. A scenario
+// beganAsFormat1 reports whether a folder's runs are those of format 1.
+func (m manifest) beganAsFormat1() bool {
+	saved, _ := Parse([]byte(m.Grid)) // checkFolder reports any fault
+	return m.Format == 1 || origin.IsFormat1(&saved.Base)
+}
+
+// asFormat1 returns the grid in format 1, with what that implied written out. A scenario
 // does that for itself, but cannot see the keys that vary.
 func (g Grid) asFormat1() Grid {
+	origin.SetFormat1(&g.Base, true)
 	holdsOut := func(s sim.Scenario) bool { return s.Holdout > 0 }
 	readsFiles := func(s sim.Scenario) bool { return dataset.IsFiles(s.Data) }
 	if g.Base.Scale == "" && g.somewhere("holdout", holdsOut) && g.somewhere("data", readsFiles) {
@@ -28,6 +36,27 @@ func (g Grid) asFormat1() Grid {
 		}
 	}
 	return g
+}
+
+// varyAsFormat1 is [Grid.Vary], but lets a value that names a file repeat. Format 1
+// saved two spellings of one file, such as b.csv and ./b.csv, as the same path.
+func (g *Grid) varyAsFormat1(name string, values ...string) error {
+	seen := map[string]bool{}
+	distinct := slices.DeleteFunc(slices.Clone(values), func(value string) bool {
+		repeats := seen[value] && g.namesFile(name, value)
+		seen[value] = true
+		return repeats
+	})
+	err := g.Vary(name, distinct...)
+	if err == nil && len(distinct) < len(values) {
+		g.axes[slices.Index(g.names(), name)].values = values
+	}
+	return err
+}
+
+func (g Grid) namesFile(name, value string) (found bool) {
+	_, _ = g.mapValue(name, value, func(path string) (string, error) { found = true; return path, nil }) // the check of its cell reports any fault
+	return found
 }
 
 // somewhere reports whether the base, or a value that a key varies over, passes a test.

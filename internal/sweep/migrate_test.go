@@ -12,7 +12,7 @@ import (
 
 // Each folder was written by the first build with its format. It must never be made anew.
 func TestSavedFoldersResume(t *testing.T) {
-	for format, saved := range map[string]int{"format1": 6, "format1-holdout": 3, "format2": 3} {
+	for format, saved := range map[string]int{"format1": 6, "format1-holdout": 3, "format1-defaults": 2, "format2": 3} {
 		t.Run(format, func(t *testing.T) {
 			dir := copyOfSweep(t, format)
 			resume(t, must(Load(filepath.Join(dir, gridFile))), dir, saved)
@@ -25,6 +25,46 @@ func TestASweepOfFormat1ResumesFromItsFlags(t *testing.T) {
 	t.Chdir(dir)
 	g := parse("{protocol: dgd, n: 4, rounds: 20, data: rows.csv, seeds: 3, every: 5, vary: {holdout: [0.3, 0.5]}}")
 	resume(t, g, dir, 3)
+}
+
+// Format 2 would shrink this grid's step, and attack it with replica.
+const gridOfDefaults = `{n: 40, rounds: 20, graph: "digraph:degree=2", adversary: curious, seeds: 3, every: 10, vary: {protocol: [push-subgradient, pushsum]}}`
+
+func TestASweepOfFormat1KeepsItsDefaults(t *testing.T) {
+	byFlags := func(string) Grid { return parse(gridOfDefaults) }
+	byFile := func(dir string) Grid { return must(Load(filepath.Join(dir, gridFile))) }
+	for _, grids := range [][2]func(dir string) Grid{{byFlags, byFile}, {byFile, byFlags}} {
+		dir, grown := copyOfSweep(t, "format1-defaults"), copyOfSweep(t, "format1-defaults")
+		resume(t, grids[0](dir), dir, 2)
+
+		// This one starts anew from the saved grid, with fewer seeds, and then grows.
+		g, fresh := byFile(grown), filepath.Join(grown, "fresh")
+		g.Seeds = 1
+		fill(t, g, fresh, 0)
+		for step, grid := range grids {
+			g = grid(fresh)
+			g.Seeds = 2 + step
+			fill(t, g, fresh, 0)
+			g = grid(grown)
+			g.Seeds = 4 + step
+			fill(t, g, grown, 0)
+		}
+		sameTables(t, fresh, dir)
+		for k, row := range sweeptest.Rows(t, grown, runsTable) {
+			if strings.Contains(row["warnings"], "default step") || row[AttackLeaked] != "" {
+				t.Errorf("run %d of the grown sweep is %v", k, row)
+			}
+		}
+	}
+}
+
+func TestFormat2HasOtherDefaults(t *testing.T) {
+	g, dir := parse(gridOfDefaults), t.TempDir()
+	g.Seeds = 1
+	fill(t, g, dir, 0)
+	if row := sweeptest.Rows(t, dir, runsTable)[0]; !strings.Contains(row["warnings"], "default step") || row[AttackLeaked] == "" {
+		t.Errorf("the first run is %v", row)
+	}
 }
 
 func TestWhatEpsilonDoesNotCoverCountsInRunsOfFormat1Too(t *testing.T) {
@@ -56,8 +96,13 @@ func resume(t *testing.T, g Grid, dir string, saved int) {
 		t.Fatalf("%d of the %d saved runs count as done", s.Done(), saved)
 	}
 	must(Run(t.Context(), g, dir))
+	sameTables(t, dir, dir)
+}
+
+// sameTables compares the tables in dir with the expected ones in another folder.
+func sameTables(t *testing.T, dir, expected string) {
 	for _, table := range []string{"runs.csv", "summary.csv"} {
-		got, want := sweeptest.Rows(t, dir, table), sweeptest.Rows(t, dir, "expected-"+table)
+		got, want := sweeptest.Rows(t, dir, table), sweeptest.Rows(t, expected, "expected-"+table)
 		if len(got) != len(want) {
 			t.Fatalf("%s has %d rows, want %d", table, len(got), len(want))
 		}

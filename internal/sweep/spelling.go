@@ -85,6 +85,21 @@ func (s *Sweep) shownPaths() *strings.Replacer {
 	return strings.NewReplacer(pairs...)
 }
 
+// movePaths is [Grid.MapPaths] for a change that may give two spellings of one file, such as
+// b.csv and ./b.csv, the same path. The later then gains a "./", so that values stay distinct.
+func (g Grid) movePaths(change func(path string) (string, error)) (Grid, error) {
+	owners := map[string]string{} // the old paths, by the new
+	return g.MapPaths(func(path string) (string, error) {
+		moved, err := change(path)
+		for cmp.Or(owners[moved], path) != path {
+			dir, name := filepath.Split(moved)
+			moved = dir + "." + string(filepath.Separator) + name
+		}
+		owners[moved] = path
+		return moved, err
+	})
+}
+
 // pathsInGridFile returns the relative paths that the folder's sweep.yaml has, by their absolute forms.
 func pathsInGridFile(dir string) map[string]string {
 	paths := map[string]string{}

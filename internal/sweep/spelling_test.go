@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -51,6 +52,40 @@ func TestResumingKeepsThePathsAsFirstWritten(t *testing.T) {
 	fill(t, g, "fresh", 0)
 	fill(t, saved, "out", 0)
 	sweeptest.SameRuns(t, "out", "fresh")
+}
+
+func TestAFileWithTwoSpellingsResumes(t *testing.T) {
+	for _, other := range []string{"./b.csv", "[a.csv, ./b.csv]"} {
+		inFolderWithInputs(t)
+		text := "{protocol: dgd, n: 3, rounds: 3, vary: {data: [b.csv, '" + other + "']}}"
+		succeed(t, os.WriteFile("grid.yaml", []byte(text), 0o600))
+		fill(t, parse(text), "out", 0)
+		for step, path := range []string{filepath.Join("out", gridFile), "grid.yaml", filepath.Join("out", gridFile)} {
+			g := must(Load(path))
+			g.Seeds = 1 + step
+			fill(t, g, "out", 0)
+			wantData(t, "b.csv", other)
+		}
+	}
+}
+
+func TestFormat1SavedTwoSpellingsAsOnePath(t *testing.T) {
+	inFolderWithInputs(t)
+	const keys = "format: 1\nprotocol: dgd\nn: 3\nrounds: 3\n"
+	fill(t, parse(keys+"vary: {data: [b.csv, ./b.csv]}"), "out", 0)
+	path := strconv.Quote(must(filepath.Abs("b.csv")))
+	succeed(t, os.WriteFile(filepath.Join("out", gridFile), []byte(keys+"vary: {data: ["+path+", "+path+"]}"), 0o600))
+	for seeds := 1; seeds <= 3; seeds++ {
+		g := must(Load(filepath.Join("out", gridFile)))
+		g.Seeds = seeds
+		if runs := kept(t, g, "out"); runs != 2*max(seeds-1, 1) {
+			t.Errorf("with %d seeds, %d runs were kept", seeds, runs)
+		}
+		fill(t, g, "out", 0)
+	}
+	if _, err := Parse([]byte(keys + "vary: {seed: [1], rounds: [2, 2]}")); err == nil {
+		t.Error("a repeated number was accepted")
+	}
 }
 
 func TestAPathThatNowNamesAnotherFileIsNotKept(t *testing.T) {

@@ -25,6 +25,7 @@ import (
 
 	"github.com/sotto/sotto/internal/input"
 	"github.com/sotto/sotto/internal/memory"
+	"github.com/sotto/sotto/internal/origin"
 	"github.com/sotto/sotto/sim"
 )
 
@@ -78,7 +79,9 @@ func (s *Sweep) open(ctx context.Context) (err error) {
 	if err := s.grid.checkSize(); err != nil {
 		return err
 	}
-	if peekManifest(s.dir).Format == 1 { // it goes on as it began, even if it is now given by flags
+	// A folder goes on as it began, even if it is now given by flags. Flags on top of a
+	// grid of format 1 are read in that format, as they will be by workers and from sweep.yaml.
+	if peekManifest(s.dir).beganAsFormat1() || origin.IsFormat1(&s.grid.Base) {
 		s.grid = s.grid.asFormat1()
 	}
 	if s.grid, err = holdEquations(s.grid, s.dir); err != nil {
