@@ -52,6 +52,15 @@ done:                                        \
 	VMOVUPD Y0, (DI)(R12*1)              \
 	VMOVUPD LOW0, (DI)(R13*1)
 
+// FETCH asks for a later block of a long row. Such rows come from main memory,
+// and the processor's own prefetcher stops at the end of every page.
+#define FETCH(AT, after) \
+	CMPQ       BX, $32768 \
+	JLT        after      \
+	PREFETCHT0 2048 AT    \
+	PREFETCHT0 2112 AT    \
+after:
+
 TEXT ·mixAVX2(SB), NOSPLIT, $0-64
 	MOVQ         dst+0(FP), DI
 	MOVQ         width+8(FP), BX
@@ -92,6 +101,8 @@ wide:
 	LEAQ -128(BX), R13
 
 block:
+	FETCH((SI)(R12*1), result)
+	FETCH((DI)(R12*1), own)
 	VMULPD (SI)(R12*1), Y15, Y0
 	VMULPD 32(SI)(R12*1), Y15, Y1
 	VMULPD 64(SI)(R12*1), Y15, Y2
@@ -104,6 +115,7 @@ row:
 	MOVL         (R8)(CX*4), AX
 	IMULQ        BX, AX
 	VBROADCASTSD (R9)(CX*8), Y4
+	FETCH((R14)(AX*1), add)
 	VFMADD231PD  (R14)(AX*1), Y4, Y0
 	VFMADD231PD  32(R14)(AX*1), Y4, Y1
 	VFMADD231PD  64(R14)(AX*1), Y4, Y2

@@ -5,6 +5,7 @@
 // Registers, all in bytes but CX, which counts the tiles:
 //   DI dst    R8 its stride    R10 three strides    R12 its step from tile to tile
 //   SI src    R9 its stride    R11 three strides    R13 its step
+//   DX a row to prefetch    R14 the larger stride
 
 #define ARGUMENTS \
 	MOVQ dst+0(FP), DI        \
@@ -20,6 +21,23 @@
 	SHLQ $3, R13              \
 	LEAQ (R8)(R8*2), R10      \
 	LEAQ (R9)(R9*2), R11
+
+// AHEAD aims at the side with the longer rows, which may have to come from main memory.
+#define AHEAD \
+	MOVQ    DI, DX \
+	MOVQ    R8, R14 \
+	CMPQ    R8, R9 \
+	CMOVQLT SI, DX \
+	CMOVQLT R9, R14
+
+// FETCH asks for a later tile's part of four of those rows.
+#define FETCH \
+	PREFETCHT0 448(DX)         \
+	PREFETCHT0 448(DX)(R14*1)  \
+	LEAQ       (DX)(R14*2), DX \
+	PREFETCHT0 448(DX)         \
+	PREFETCHT0 448(DX)(R14*1)  \
+	LEAQ       (DX)(R14*2), DX
 
 #define LOAD(FROM, A, B, C, D) \
 	VMOVUPD (FROM), A        \
@@ -53,6 +71,8 @@ TEXT ·transposeAVX2(SB), NOSPLIT, $0-56
 	ARGUMENTS
 
 tile:
+	AHEAD
+	FETCH
 	LOAD(SI, Y0, Y1, Y2, Y3)
 	NUMBERS(Y0, Y1, Y4, Y5)
 	NUMBERS(Y2, Y3, Y6, Y7)
@@ -71,6 +91,9 @@ TEXT ·transposeAVX512(SB), NOSPLIT, $0-56
 tile:
 	LEAQ (SI)(R9*4), AX
 	LEAQ (DI)(R8*4), BX
+	AHEAD
+	FETCH
+	FETCH
 	LOAD(SI, Z0, Z1, Z2, Z3)
 	LOAD(AX, Z4, Z5, Z6, Z7)
 	NUMBERS(Z0, Z1, Z8, Z9)

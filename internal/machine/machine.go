@@ -2,6 +2,7 @@ package machine
 
 import (
 	"math/rand/v2"
+	"sync"
 
 	"github.com/sotto/sotto/actor"
 	"github.com/sotto/sotto/internal/program"
@@ -49,6 +50,8 @@ func (plan *Plan) Prepare(s *protocols.Setting) (func(protocols.Agent) actor.Mac
 	}
 	_, random := p.Find(func(op program.Op) bool { return op.Code.Draws() })
 	meets := plan.LinkNumbers > 0 || p.Compresses() || p.Uses(program.Degree, program.OutDegree, program.OwnWeight)
+	lends := plan.dim >= lendFrom && plan.forgets()
+	slabs := &sync.Pool{New: func() any { return new(make([]float64, plan.Numbers)) }}
 	return func(a protocols.Agent) actor.Machine {
 		m := plan.newMachine(a.Setting, a.ID, len(s.Network.Graph().In(a.ID)))
 		m.objective, m.proximal = a.Objective, a.Proximal
@@ -57,8 +60,11 @@ func (plan *Plan) Prepare(s *protocols.Setting) (func(protocols.Agent) actor.Mac
 			m.draws = &draws{uniform: program.NewDraws(s.Seed), noise: program.NewDraws(a.Seed)}
 			m.rand = rand.New(&m.source)
 		}
-		if meets {
+		switch {
+		case meets:
 			return linked{m}
+		case lends:
+			return &lender{m, slabs, new(m.slab)}
 		}
 		return m
 	}, nil

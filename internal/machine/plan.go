@@ -2,7 +2,7 @@
 //
 // [NewPlan] compiles the program once, to instructions that all agents share.
 // Each agent has one slab of registers: its own first, and then a frame for each
-// link. A round allocates nothing.
+// link. A round allocates nothing. Large models that keep nothing between rounds share slabs.
 package machine
 
 import (

@@ -60,6 +60,7 @@ func (d *Rows) prefetch(r int) {
 	index, value := d.row(r)
 	kernel.Prefetch(uintptr(unsafe.Pointer(unsafe.SliceData(index))), 4*len(index))
 	kernel.Prefetch(uintptr(unsafe.Pointer(unsafe.SliceData(value))), 8*len(value))
+	kernel.Prefetch(uintptr(unsafe.Pointer(&d.Labels[r])), 8)
 }
 
 // columns is room for the transpose of some rows.
