@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/sotto/sotto/internal/memory"
@@ -230,7 +229,15 @@ func (r *reading) bytesToCome() float64 {
 
 // reserve makes room for so many more features that are not zero.
 func (r *reading) reserve(features int) {
-	r.Rows.Index, r.Rows.Value = slices.Grow(r.Rows.Index, features), slices.Grow(r.Rows.Value, features)
+	r.Rows.Index, r.Rows.Value = withRoom(r.Rows.Index, features), withRoom(r.Rows.Value, features)
+}
+
+// withRoom is slices.Grow, less its clearing of memory that is fresh from the system.
+func withRoom[T int32 | float64](s []T, more int) []T {
+	if len(s)+more <= cap(s) {
+		return s
+	}
+	return append(make([]T, 0, len(s)+more), s...)
 }
 
 func (r *reading) addFeature(index int, value float64) {
