@@ -10,6 +10,9 @@ import (
 	"github.com/sotto/sotto/privacy"
 )
 
+// longVector is the length from which a kernel repays its call.
+const longVector = 32
+
 // run carries out instructions, on one link's frame where they are per link.
 func (m *machine) run(list []instruction, link int) {
 	slab := m.slab
@@ -38,6 +41,10 @@ func (m *machine) run(list []instruction, link int) {
 		case combine2:
 			dst, a, u := vector(&in.dst, size), in.signs[0]**number(&args[0]), vector(&args[1], size)
 			b, v := in.signs[1]**number(&args[2]), vector(&args[3], size)
+			if size >= longVector {
+				kernel.Combine(dst, a, u, b, v)
+				continue
+			}
 			for c := range dst {
 				dst[c] = a*u[c] + b*v[c]
 			}
