@@ -2,7 +2,6 @@ package queuetest
 
 import (
 	"fmt"
-	"net"
 	"strings"
 	"testing"
 	"time"
@@ -22,15 +21,15 @@ type Cluster struct {
 func StartCluster(t testing.TB, size int, change func(*server.Options)) *Cluster {
 	t.Helper()
 	c := &Cluster{Servers: make([]*server.Server, size), t: t}
-	ports := freePorts(t, 2*size)
-	var routes []string
-	for _, port := range ports[size:] {
-		routes = append(routes, fmt.Sprint("nats://127.0.0.1:", port))
+	ports, routes := make([]int, size), make([]string, size)
+	for k := range size {
+		ports[k] = freePort(t)
+		routes[k] = fmt.Sprint("nats://127.0.0.1:", ports[k])
 	}
 	for k := range size {
 		options := server.Options{
-			ServerName: fmt.Sprint("s", k), JetStream: true, StoreDir: t.TempDir(), Port: ports[k], Routes: server.RoutesFromStr(strings.Join(routes, ",")),
-			Cluster: server.ClusterOpts{Name: "test", Host: "127.0.0.1", Port: ports[size+k]},
+			ServerName: fmt.Sprint("s", k), JetStream: true, StoreDir: t.TempDir(), Port: freePort(t), Routes: server.RoutesFromStr(strings.Join(routes, ",")),
+			Cluster: server.ClusterOpts{Name: "test", Host: "127.0.0.1", Port: ports[k]},
 		}
 		if change != nil {
 			change(&options)
@@ -56,16 +55,4 @@ func (c *Cluster) Restart(k int) { c.Servers[k] = Start(c.t, *c.options[k].Clone
 func (c *Cluster) Stop(k int) {
 	c.Servers[k].Shutdown()
 	c.Servers[k].WaitForShutdown()
-}
-
-func freePorts(t testing.TB, count int) (ports []int) {
-	for range count {
-		listener, err := net.Listen("tcp", "127.0.0.1:0")
-		if err != nil {
-			t.Fatal(err)
-		}
-		defer listener.Close() //nolint:errcheck // It only keeps the ports distinct.
-		ports = append(ports, listener.Addr().(*net.TCPAddr).Port)
-	}
-	return ports
 }
