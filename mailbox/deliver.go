@@ -7,7 +7,7 @@ import (
 // faultyInbox decides the fate of this exchange's messages to an agent, and
 // returns what it hears.
 func (port *Port) faultyInbox(agent int) *View {
-	s, v, heard := &port.post.now, &port.view, &port.faulty
+	s, v, heard := &port.post.now, &port.view, &port.heard
 	f := s.faults
 	heard.From, heard.Weight, heard.Self[0] = heard.From[:0], heard.Weight[:0], s.links.in.Self[agent]
 	if f.Conserve {
@@ -46,7 +46,7 @@ func (port *Port) send(from, to int) int {
 
 // gatherNewest picks the newest payload that has arrived on each link.
 func (port *Port) gatherNewest(agent int) {
-	p, f, heard := port.post, port.post.now.faults, &port.faulty
+	p, f, heard := port.post, port.post.now.faults, &port.heard
 	round, v := p.now.round, &port.view
 	v.slots = v.slots[:0]
 	all := f.graph.In(agent)
@@ -88,7 +88,7 @@ func (f *faults) newest(arc, round int) (sent int, ok bool) {
 // gatherMass moves each sender's share on to its link, and from there, unless
 // the message is lost, to the round in which it arrives.
 func (port *Port) gatherMass(agent int) {
-	p, f, heard := port.post, port.post.now.faults, &port.faulty
+	p, f, heard := port.post, port.post.now.faults, &port.heard
 	round, slab, width := p.now.round, p.now.slab, p.now.Width
 	now := f.place(agent, round)
 	if round > 0 {

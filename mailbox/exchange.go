@@ -74,10 +74,13 @@ type stage struct {
 	round, phase int
 	links        *wiring
 	slab, parts  []float64
+	places       []int32 // each agent's row of the slab, or nil if they are in order
 	// drafts holds, where links have parts, what the agents write: each one's
 	// payload, and then its parts in the order of its out-neighbours.
 	drafts []float64
 }
+
+func (s *stage) payload(agent int) []float64 { return row(s.slab, s.place(agent), s.Width) }
 
 // draft returns an agent's place among the drafts.
 func (s *stage) draft(agent int) []float64 {

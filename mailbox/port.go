@@ -24,10 +24,11 @@ type Port struct {
 	// Room for narrow payloads: their sums, and private stand-ins for the slab
 	// read and the share written. Each is nil where it does not pay.
 	sums, cached, staged []float64
-	faulty               network.Matrix // one agent's row, as the faults leave it
+	heard                network.Matrix // one agent's weights, where faults or reuse change them
+	free                 []int32        // rows that its agents may write over, under reuse
 	counts, pending      Counts         // of the exchanges that are sealed, and of this one
 	billed, billing      int64          // the metered bytes of this exchange, and of the next
-	tallied              int            // numbers of out whose squares are in energy
+	finished             int            // so many agents' squares are in energy
 	energy               float64
 	_                    [64]byte // keeps other lanes' ports off this one's cache lines
 }
@@ -36,8 +37,13 @@ type Port struct {
 func (p *Post) Port(first, end int) *Port {
 	port := &Port{post: p, first: first, end: end, view: View{now: &p.now, agents: p.agents, first: first}}
 	p.ports = append(p.ports, port)
-	if p.faulty {
-		port.faulty = network.Matrix{Start: make([]int32, 2), Self: make([]float64, 1)}
+	if p.reuse != nil {
+		for k := 2*end - 1; k >= 2*first; k-- {
+			port.free = append(port.free, int32(k))
+		}
+	}
+	if p.faulty || p.reuse != nil {
+		port.heard = network.Matrix{Start: make([]int32, 2), Self: make([]float64, 1)}
 		return port
 	}
 	own, width := end-first, 0
@@ -97,8 +103,11 @@ func (port *Port) Open() {
 // Inbox returns what the agent hears in this exchange, or nil if it is asleep.
 func (port *Port) Inbox(agent int) *View {
 	port.view.agent = agent
-	if port.post.faulty {
+	switch {
+	case port.post.faulty:
 		return port.faultyInbox(agent)
+	case port.post.reuse != nil:
+		return port.placedInbox(agent)
 	}
 	return &port.view
 }
@@ -120,6 +129,9 @@ func (port *Port) Outbox(agent int) []float64 {
 		return nil
 	case next.PerLink > 0:
 		return next.draft(agent)
+	case next.places != nil:
+		port.takeRow(agent)
+		return next.payload(agent)
 	}
 	return row(port.out, agent-port.first, next.Width)
 }
@@ -130,19 +142,26 @@ func (port *Port) Metered() bool { return port.post.next.Bytes == Metered }
 // Bill counts the bytes of all the messages that an agent has just written.
 func (port *Port) Bill(bytes int) { port.billing += int64(bytes) }
 
-// Written may be called once the agents up to this one have written their payloads.
-// Wide ones are then summed for [Port.Seal] while they are still in the cache.
+// Written may be called once the agents up to this one have read their inboxes and written
+// their payloads. Wide ones are then summed for [Port.Seal] while they are still in the cache.
 func (port *Port) Written(agent int) {
-	const wide = 1 << 12
 	if port.post.next.Width >= wide {
-		port.tally(agent)
+		port.finish(agent)
 	}
 }
 
-func (port *Port) tally(agent int) {
-	if next := &port.post.next; next.PerLink == 0 {
-		fresh := port.out[port.tallied : (agent+1-port.first)*next.Width]
-		port.tallied, port.energy = port.tallied+len(fresh), port.energy+kernel.Dot(fresh, fresh)
+// finish deals with the wide payloads of the agents up to the last.
+func (port *Port) finish(last int) {
+	now, next := &port.post.now, &port.post.next
+	for ; next.PerLink == 0 && port.first+port.finished <= last; port.finished++ {
+		agent, payload := port.first+port.finished, row(port.out, port.finished, next.Width)
+		if next.places != nil {
+			payload = next.payload(agent)
+		}
+		if now.places != nil {
+			port.freeRows(agent)
+		}
+		port.energy += kernel.Dot(payload, payload)
 	}
 }
 
@@ -150,8 +169,12 @@ func (port *Port) tally(agent int) {
 // written, an early sign of divergence.
 func (port *Port) Seal() float64 {
 	port.count()
-	next, written, energy := &port.post.next, port.out[port.tallied:], port.energy
-	port.tallied, port.energy = 0, 0
+	if port.Written(port.end - 1); port.post.now.places != nil {
+		port.freeKeptRows()
+	}
+	next, energy := &port.post.next, port.energy
+	written := port.out[port.finished*next.Width:]
+	port.finished, port.energy = 0, 0
 	if next.PerLink > 0 {
 		for agent := port.first; agent < port.end; agent++ {
 			next.post(agent, row(port.out, agent-port.first, next.Width))

@@ -1,6 +1,6 @@
 // Package mailbox carries payloads between agents.
 //
-// A sender writes one payload per exchange into its row of a slab. The slabs
+// A sender writes one payload per exchange into a row of a slab. The slabs
 // take turns, so that receivers read this exchange's payloads, through a
 // [View], while senders write the next. Nothing is copied per message,
 // unless an [Exchange] gives each link a part of its own.
@@ -42,6 +42,7 @@ type Post struct {
 	slots    int       // in a ring
 	faulty   bool
 	drafts   ring
+	reuse    *reuse // or nil
 	taps     []*Tap
 	ports    []*Port
 
@@ -92,6 +93,7 @@ func NewPost(round []Exchange, f Faults) *Post {
 			c.slabs, c.partSlabs = p.channels[0].slabs, p.channels[0].partSlabs
 		}
 	}
+	p.reuse = p.newReuse()
 	p.prepare(0, 0)
 	return p
 }
@@ -118,6 +120,9 @@ func (p *Post) prepare(round, phase int) {
 		slab: c.slabs.at(slot, p.agents*c.Width), parts: c.partSlabs.at(slot, c.arcs*c.PerLink),
 		drafts: p.drafts.at(turn, p.drafts.stride),
 	}
+	if p.reuse != nil {
+		p.next.slab, p.next.places = c.slabs.numbers, p.reuse.places[turn]
+	}
 	if p.bySender {
 		p.next.links = c.route.at(round, true)
 		p.newLinks = p.next.links != p.now.links
@@ -131,6 +136,9 @@ func (p *Post) Advance(ctx context.Context) {
 	p.now = p.next
 	now := &p.now
 	now.links = now.route.at(now.round, p.bySender)
+	if p.reuse != nil {
+		p.reuse.countReaders(now.links.in)
+	}
 	if now.phase+1 < len(p.channels) {
 		p.prepare(now.round, now.phase+1)
 	} else {
@@ -143,7 +151,7 @@ func (p *Post) Advance(ctx context.Context) {
 
 // Payload returns the very payload that an agent has sent in this exchange. Between
 // Advance and the ports' Open it may be changed: all then hear that, the sender too.
-func (p *Post) Payload(agent int) []float64 { return row(p.now.slab, agent, p.now.Width) }
+func (p *Post) Payload(agent int) []float64 { return p.now.payload(agent) }
 
 // Part is like Payload for a link's part. It returns nil if the link is down.
 func (p *Post) Part(from, to int) []float64 {

@@ -85,20 +85,18 @@ func (t *Tap) capture(ctx context.Context, p *Post) {
 		Senders: c.Senders[:0], Payloads: c.Payloads[:0], Links: c.Links[:0], Parts: c.Parts[:0],
 	}
 	if !s.silent() {
-		c.Senders, c.Payloads = append(c.Senders, t.senders...), appendRows(c.Payloads, s.slab, t.senders, s.Width)
+		c.Senders, c.Payloads = append(c.Senders, t.senders...), slices.Grow(c.Payloads, len(t.senders)*s.Width)
+		for _, sender := range t.senders {
+			c.Payloads = append(c.Payloads, s.payload(int(sender))...)
+		}
 	}
 	if s.PerLink > 0 {
-		c.Links, c.Parts = append(c.Links, t.links...), appendRows(c.Parts, s.parts, t.arcs, s.PerLink)
+		c.Links, c.Parts = append(c.Links, t.links...), slices.Grow(c.Parts, len(t.arcs)*s.PerLink)
+		for _, arc := range t.arcs {
+			c.Parts = append(c.Parts, row(s.parts, int(arc), s.PerLink)...)
+		}
 	}
 	t.full <- c
-}
-
-func appendRows(dst, slab []float64, rows []int32, width int) []float64 {
-	dst = slices.Grow(dst, len(rows)*width)
-	for _, k := range rows {
-		dst = append(dst, row(slab, int(k), width)...)
-	}
-	return dst
 }
 
 // reserve returns an empty capture, or nil once the tap is cut. Cancellation

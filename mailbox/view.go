@@ -71,7 +71,7 @@ func (v *View) mix(dst []float64, first int) {
 	m, lo := v.matrix, first-v.offset
 	hi := lo + len(dst)/v.width
 	rows := kernel.Rows{Start: m.Start[lo : hi+1], From: m.From, Weight: m.Weight, Self: m.Self[lo:hi], Uniform: m.Uniform}
-	kernel.MixRows(dst, v.own[first*v.width:], v.width, &rows, v.heard)
+	kernel.MixRows(dst, v.own[v.now.place(first)*v.width:], v.width, &rows, v.heard)
 }
 
 // Sum sets dst, which must be as long as a payload, to the unweighted sum of the
@@ -118,16 +118,18 @@ func (v *View) From(k int) (message Message, arrived bool) {
 		slot = v.slots[k]
 	}
 	if slot == missing {
-		message.Payload, message.Part = row(v.own, v.agent, v.width), v.ownPart(from[k])
+		message.Payload, message.Part = v.ownPayload(), v.ownPart(from[k])
 		return message, false
 	}
-	message.Payload = row(v.heard, slot*v.agents+message.From, v.width)
+	message.Payload = row(v.heard, slot*v.agents+s.place(message.From), v.width)
 	if s.PerLink > 0 {
 		arc := s.links.inArc[int(s.links.in.Start[v.agent])+k]
 		message.Part = row(v.parts, slot*s.arcs+int(arc), s.PerLink)
 	}
 	return message, true
 }
+
+func (v *View) ownPayload() []float64 { return row(v.own, v.now.place(v.agent), v.width) }
 
 // ownPart returns the part that the agent wrote for a neighbour, or nil.
 func (v *View) ownPart(to int32) []float64 {
@@ -144,7 +146,7 @@ func (v *View) ownPart(to int32) []float64 {
 // protocols that do more than mix them.
 func (v *View) Messages() iter.Seq[Message] {
 	return func(yield func(Message) bool) {
-		if !yield(Message{From: v.agent, Weight: v.matrix.Self[v.agent-v.offset], Payload: row(v.own, v.agent, v.width)}) {
+		if !yield(Message{From: v.agent, Weight: v.matrix.Self[v.agent-v.offset], Payload: v.ownPayload()}) {
 			return
 		}
 		if v.pooled {
