@@ -17,6 +17,7 @@ import (
 // With Hidden = 0 it is softmax regression, and x holds, for each class, its
 // Inputs weights and then its bias. Otherwise x holds the same for each hidden
 // ReLU unit, and then, for each class, its Hidden weights and its bias.
+// From 64 hidden units on, their inputs are summed in float32.
 type Net struct{ Inputs, Hidden, Classes int }
 
 // Dim returns the length of x.

@@ -12,6 +12,20 @@ import (
 	"github.com/sotto/sotto/problem"
 )
 
+// coarse rounds a number so that sums of products of such numbers are exact in float32.
+func coarse(v float64) float64 { return math.Round(64*v) / 64 }
+
+// coarsePoint draws a point at which a first layer's sums on sparseRows are exact, and are not at ReLU's kink.
+func coarsePoint(net problem.Net, rng *rand.Rand) []float64 {
+	x := normal(rng, net.Dim(), 0.3)
+	for k := range net.Hidden * (net.Inputs + 1) {
+		if x[k] = coarse(x[k]); k%(net.Inputs+1) == net.Inputs {
+			x[k] += 0x1p-13
+		}
+	}
+	return x
+}
+
 // sparseRows draws rows of which about a third of the features are not zero, and the first row has none.
 func sparseRows(net problem.Net, count int, rng *rand.Rand) problem.Rows {
 	features, labels := make([][]float64, count), make([]float64, count)
@@ -19,7 +33,7 @@ func sparseRows(net problem.Net, count int, rng *rand.Rand) problem.Rows {
 		features[r], labels[r] = make([]float64, net.Inputs), float64(rng.IntN(net.Classes))
 		for k := 0; r > 0 && k < net.Inputs; k++ {
 			if rng.IntN(3) == 0 {
-				features[r][k] = rng.NormFloat64()
+				features[r][k] = coarse(rng.NormFloat64())
 			}
 		}
 	}
@@ -47,6 +61,14 @@ func plainLogits(net problem.Net, rows problem.Rows, r int, x []float64) []float
 	return layer(net.Classes, a)
 }
 
+func plainLoss(net problem.Net, rows problem.Rows, x []float64) (mean float64) {
+	for r, label := range rows.Labels {
+		z := plainLogits(net, rows, r, x)
+		mean += (floats.LogSumExp(z) - z[int(label)]) / float64(len(rows.Labels))
+	}
+	return mean
+}
+
 // These cover wide and narrow blocks, several panels and bands, and more rows than one pass takes.
 var nets = []struct {
 	problem.Net
@@ -56,6 +78,7 @@ var nets = []struct {
 	{problem.Net{Inputs: 30, Classes: 10}, 600},
 	{problem.Net{Inputs: 9, Classes: 70}, 20},
 	{problem.Net{Inputs: 4, Hidden: 3, Classes: 3}, 9},
+	{problem.Net{Inputs: 20, Hidden: 63, Classes: 3}, 9},
 	{problem.Net{Inputs: 300, Hidden: 150, Classes: 5}, 12},
 	{problem.Net{Inputs: 6, Hidden: 64, Classes: 17}, 530},
 }
@@ -63,7 +86,7 @@ var nets = []struct {
 func TestANetScoresAndPredictsAsItsLayoutSays(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for _, net := range nets {
-		rows, x := sparseRows(net.Net, net.rows, rng), normal(rng, net.Dim(), 0.3)
+		rows, x := sparseRows(net.Net, net.rows, rng), coarsePoint(net.Net, rng)
 		classes, probabilities := net.Predict(rows, x)
 		var wantLoss, wantAccuracy float64
 		for r, label := range rows.Labels {
@@ -85,13 +108,16 @@ func TestANetScoresAndPredictsAsItsLayoutSays(t *testing.T) {
 func TestANetsGradientMatchesFiniteDifferences(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	for _, net := range nets {
-		f := must(problem.NewNeural(sparseRows(net.Net, net.rows, rng), make([]int, net.rows), 1, net.Net, 2, 0.003)).Objective(0)
-		x, g := normal(rng, net.Dim(), 0.3), normal(rng, net.Dim(), 1)
-		f.Gradient(0, x, g)
+		rows, x, g := sparseRows(net.Net, net.rows, rng), coarsePoint(net.Net, rng), normal(rng, net.Dim(), 1)
+		f := must(problem.NewNeural(rows, make([]int, net.rows), 1, net.Net, 2, 0.003)).Objective(0)
+		value := func(x []float64) float64 { return 2*plainLoss(net.Net, rows, x) + 0.003/2*floats.Dot(x, x) }
+		if f.Gradient(0, x, g); math.Abs(f.Value(0, x)-value(x)) > 1e-11 {
+			t.Fatalf("%v: the value is %v, want %v", net, f.Value(0, x), value(x))
+		}
 		for range 12 {
 			const h = 1e-7
 			direction, moved := normal(rng, len(x), 1), make([]float64, len(x))
-			at := func(step float64) float64 { return f.Value(0, floats.AddScaledTo(moved, x, step, direction)) }
+			at := func(step float64) float64 { return value(floats.AddScaledTo(moved, x, step, direction)) }
 			if got, want := floats.Dot(g, direction), (at(h)-at(-h))/(2*h); math.Abs(got-want) > 1e-6*(1+math.Abs(want)) {
 				t.Fatalf("%v: a slope is %v, want %v", net, got, want)
 			}

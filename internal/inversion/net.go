@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sotto/sotto/internal/kernel"
+	"github.com/sotto/sotto/internal/neural"
 )
 
 // Net is the shape of a softmax or an mlp, whose parameters are laid out as problem.Net says.
@@ -24,11 +25,8 @@ func (n Net) firstLayer(x []float64) [][]float64 {
 // slopes returns, for each label that a row may have, the slope of its loss at x in each
 // hidden unit's input. The row ends in a 1. Unit u's gradient is its slope times the row.
 func (n Net) slopes(x, row []float64) [][]float64 {
-	hidden, last := make([]float64, n.Hidden+1), x[n.Hidden*len(row):]
-	for u := range n.Hidden {
-		hidden[u] = max(0, kernel.Dot(x[u*len(row):][:len(row)], row))
-	}
-	hidden[n.Hidden] = 1
+	// With any other rounding than the victim's, taking the row out would leave a trace that hides fainter rows.
+	hidden, last := neural.Shape(n).Activations(x, row[:n.Inputs]), x[n.Hidden*len(row):]
 	weights, scores := slices.Collect(slices.Chunk(last, n.Hidden+1)), make([]float64, n.Classes)
 	for c, w := range weights {
 		scores[c] = kernel.Dot(w, hidden)

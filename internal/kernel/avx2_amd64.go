@@ -59,3 +59,17 @@ func transposeAVX2(dst, src *float64, dstStride, srcStride, dstStep, srcStep, ti
 
 //go:noescape
 func transposeAVX512(dst, src *float64, dstStride, srcStride, dstStep, srcStep, tiles int)
+
+//go:noescape
+func addProduct32AVX2(sums *Row32, m *Sparse, table *Row32, first, columns int)
+
+//go:noescape
+func addProduct32AVX512(sums *Row32, m *Sparse, table *Row32, first, columns int)
+
+//go:noescape
+func transpose32AVX2(dst *float32, src *float64, srcStride, tiles int)
+
+// widenAVX2 needs a positive multiple of 4.
+//
+//go:noescape
+func widenAVX2(dst *float64, row *Row32, n int)

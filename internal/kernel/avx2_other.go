@@ -19,4 +19,7 @@ var (
 	wideProductAVX2, wideProductAVX512     func(*block, *Sparse)
 	narrowProductAVX2, narrowProductAVX512 func(*block, *Sparse)
 	transposeAVX2, transposeAVX512         func(_, _ *float64, _, _, _, _, _ int)
+	addProduct32AVX2, addProduct32AVX512   func(*Row32, *Sparse, *Row32, int, int)
+	transpose32AVX2                        func(*float32, *float64, int, int)
+	widenAVX2                              func(*float64, *Row32, int)
 )

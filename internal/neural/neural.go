@@ -3,11 +3,13 @@
 // A batch is a product of a sparse matrix and a dense one, both forwards and
 // backwards, so a zero feature costs nothing. Results depend on the arguments
 // alone, and every function may be called from several goroutines at once.
+// All is in float64, but for the inputs of a wide hidden layer: see [roundFrom].
 package neural
 
 import (
 	"math"
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 )
@@ -99,6 +101,19 @@ func (s Shape) Probabilities(d *Rows, chosen []int, x []float64) []float64 {
 		}
 	})
 	return all
+}
+
+// Activations returns those of the hidden units for one dense row, and then a 1 for
+// the bias. They are rounded as they are in any batch that has the row.
+func (s Shape) Activations(x, row []float64) []float64 {
+	d := &Rows{Dim: s.Inputs, Start: []int{0, s.Inputs}, Index: make([]int32, s.Inputs), Value: row, Labels: []float64{0}}
+	for j := range d.Index {
+		d.Index[j] = int32(j)
+	}
+	p := newPass(s, d, x)
+	defer p.release()
+	p.forward([]int{0})
+	return slices.Clone(p.hidden.Row(0, s.Hidden+1))
 }
 
 // eachChunk takes the chosen rows forwards, on all processors.

@@ -20,16 +20,18 @@ type pass struct {
 	x      []float64
 	chosen []int
 
-	hidden kernel.Table // the activations, and then a 1 for the bias
-	logits kernel.Table // which differentiate turns into the loss's slopes
-	slopes kernel.Table // of the loss, in the hidden units' inputs
-	panel  kernel.Table // some first-layer units side by side, with a row for each input and one for the bias
+	hidden  kernel.Table // the activations, and then a 1 for the bias
+	logits  kernel.Table // which differentiate turns into the loss's slopes
+	slopes  kernel.Table // of the loss, in the hidden units' inputs
+	panel   kernel.Table // some first-layer units side by side, with a row for each input and one for the bias
+	second  kernel.Table // the second layer, likewise
+	byClass kernel.Table // the transpose of logits
 
-	bands        bands
-	columns      columns
-	byClass, sum []float64
-	zeros        []float64
-	count        []int32 // 0, 1, 2, …
+	batch                                  selection
+	columns                                columns
+	denseHidden, denseLogits, denseByClass dense
+	rounded                                rounded
+	sum, zeros                             []float64
 }
 
 // Passes are pooled, and not kept by the agents, so that there is one in each processor's cache.
@@ -40,10 +42,9 @@ func newPass(s Shape, d *Rows, x []float64) *pass {
 	p.data, p.x = d, x[:s.Dim()]
 	if p.Shape != s {
 		p.Shape = s
-		p.zeros, p.count = make([]float64, max(s.Hidden+1, s.Classes)), make([]int32, max(s.chunk(), s.Classes))
-		for k := range p.count {
-			p.count[k] = int32(k)
-		}
+		p.zeros = make([]float64, max(s.Hidden+1, s.Classes))
+		resize(&p.second, s.Hidden+1, s.Classes)
+		resize(&p.byClass, s.Classes, s.chunk())
 		resize(&p.panel, s.Inputs+1, min(s.units(), panelWidth))
 	}
 	return p
@@ -86,37 +87,36 @@ func (p *pass) forward(chosen []int) {
 		return
 	}
 	resize(&p.hidden, len(chosen), p.Hidden+1)
-	p.firstLayer(p.hidden)
-	_, second := p.layers(p.x)
+	if p.Hidden < roundFrom {
+		p.firstLayer(p.hidden)
+	} else {
+		p.roundedFirstLayer()
+	}
 	for k := range chosen {
-		h, z := p.hidden.Row(k, p.Hidden+1), p.logits.Row(k, p.Classes)
+		h := p.hidden.Row(k, p.Hidden+1)
 		kernel.Gate(h, h)
 		h[p.Hidden] = 1
-		for c := range z {
-			z[c] = kernel.Dot(h, second.Row(c, len(h)))
-		}
 	}
+	_, second := p.layers(p.x)
+	kernel.Transpose(p.second, second, p.Classes, p.Hidden+1)
+	hidden := p.denseHidden.of(p.hidden, len(chosen), p.Hidden+1)
+	p.multiply(p.logits, &hidden, p.second, p.Classes)
 }
 
 func (p *pass) firstLayer(out kernel.Table) {
 	first, _ := p.layers(p.x)
-	p.bands.cut(p.data, p.chosen, p.Inputs, p.units() >= panelWidth)
+	batch := p.batch.of(p.data, p.chosen)
 	for unit := 0; unit < p.units(); unit += panelWidth {
 		width := min(panelWidth, p.units()-unit)
 		kernel.Transpose(p.panel, first.From(unit*first.Stride), width, p.Inputs+1)
-		sums, base := out.From(unit), kernel.Table{Values: p.panel.Row(p.Inputs, width)}
-		for b := range p.bands.count {
-			band := p.bands.band(p.data, b)
-			kernel.Product(sums, base, &band, p.panel, width)
-			base = sums
-		}
+		biases := kernel.Table{Values: p.panel.Row(p.Inputs, width)}
+		kernel.Product(out.From(unit), biases, &batch, p.panel, width)
 	}
 }
 
-// blend sets dst to the sum of a table's first rows, each times its weight.
-func (p *pass) blend(dst, weights []float64, t kernel.Table) {
-	m := kernel.Sparse{Start: []int{0}, End: []int{len(weights)}, From: p.count, Weight: weights}
-	kernel.Product(kernel.Table{Values: dst}, kernel.Table{Values: p.zeros}, &m, t, len(dst))
+// multiply sets the first columns of dst to m·t.
+func (p *pass) multiply(dst kernel.Table, m *kernel.Sparse, t kernel.Table, width int) {
+	kernel.Product(dst, kernel.Table{Values: p.zeros}, m, t, width)
 }
 
 // differentiate works out the slopes of each row's loss, times the weight and the row's clipping.
@@ -124,13 +124,19 @@ func (p *pass) differentiate(weight, clip float64) {
 	_, second := p.layers(p.x)
 	resize(&p.slopes, len(p.chosen), p.Hidden+1)
 	for k, r := range p.chosen {
-		z, e := p.logits.Row(k, p.Classes), p.slopes.Row(k, p.Hidden)
+		z := p.logits.Row(k, p.Classes)
 		softmax(z)
 		z[int(p.data.Labels[r])]--
+	}
+	if p.Hidden > 0 {
+		logits := p.denseLogits.of(p.logits, len(p.chosen), p.Classes)
+		p.multiply(p.slopes, &logits, second, p.Hidden)
+	}
+	for k, r := range p.chosen {
+		z, e := p.logits.Row(k, p.Classes), p.slopes.Row(k, p.Hidden)
 		var h []float64
 		if p.Hidden > 0 {
 			h = p.hidden.Row(k, p.Hidden+1)
-			p.blend(e, z, second)
 			kernel.Gate(e, h)
 		}
 		scale := weight
@@ -164,17 +170,15 @@ func (p *pass) backward(g []float64) {
 	first, second := p.layers(g)
 	rows, slopes := len(p.chosen), p.logits
 	if p.Hidden > 0 {
-		slopes, p.byClass = p.slopes, grown(p.byClass, p.Classes*rows)
-		byClass := kernel.Table{Values: p.byClass, Stride: rows}
-		kernel.Transpose(byClass, p.logits, rows, p.Classes)
-		for c := range p.Classes {
-			p.blend(second.Row(c, p.Hidden+1), byClass.Row(c, rows), p.hidden)
-		}
+		slopes = p.slopes
+		kernel.Transpose(p.byClass, p.logits, rows, p.Classes)
+		byClass := p.denseByClass.of(p.byClass, p.Classes, rows)
+		p.multiply(second, &byClass, p.hidden, p.Hidden+1)
 	}
 	columns := p.columns.of(p.data, p.chosen, p.Inputs)
 	for unit := 0; unit < p.units(); unit += panelWidth {
 		width := min(panelWidth, p.units()-unit)
-		kernel.Product(p.panel, kernel.Table{Values: p.zeros}, &columns, slopes.From(unit), width)
+		p.multiply(p.panel, &columns, slopes.From(unit), width)
 		kernel.Transpose(first.From(unit*first.Stride), p.panel, p.Inputs+1, width)
 	}
 }

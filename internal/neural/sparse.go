@@ -6,61 +6,48 @@ import (
 	"github.com/sotto/sotto/internal/kernel"
 )
 
-// bands is some rows, cut by column. A product takes every row through one band
-// before the next, so that the band's weights stay near the processor.
-type bands struct {
-	count, rows int
-	edges       []int // band b of row k starts at the entry edges[b·rows + k]
-	ends        []int // of one row's bands
-}
+// selection is room for the bounds of some rows.
+type selection struct{ start, end []int }
 
-// A band has 2^shift columns. The shift is at least narrowestBand, which measured
-// best on MNIST, and is larger if a row would have under fewestEntries in a band.
-const narrowestBand, fewestEntries = 7, 6
-
-// cut finds the bands of the chosen rows. They make one band unless split is set.
-func (b *bands) cut(d *Rows, chosen []int, width int, split bool) {
-	entries := 0
-	for _, r := range chosen {
-		entries += d.Start[r+1] - d.Start[r]
-	}
-	shift := uint(narrowestBand)
-	for (width-1)>>shift > 0 && (!split || entries < fewestEntries*len(chosen)*((width-1)>>shift+1)) {
-		shift++
-	}
-	b.count, b.rows = (width-1)>>shift+1, len(chosen)
-	b.edges, b.ends = grown(b.edges, (b.count+1)*b.rows), grown(b.ends, b.count)
+// of returns the chosen rows as a matrix. They may be scattered over memory, so it
+// asks for the start of each: the processor then looks several pages up at once.
+func (s *selection) of(d *Rows, chosen []int) kernel.Sparse {
+	s.start, s.end = grown(s.start, len(chosen)), grown(s.end, len(chosen))
 	for k, r := range chosen {
-		if k+2 < len(chosen) && chosen[k+2] != r+2 {
-			d.prefetch(chosen[k+2])
-		}
-		start, ends := d.Start[r], b.ends
-		index, _ := d.row(r)
-		if b.count == 1 {
-			ends[0] = len(index)
-		} else {
-			clear(ends)
-			for e, j := range index {
-				ends[uint32(j)>>(shift&31)] = e + 1
-			}
-		}
-		b.edges[k] = start
-		for band, end := range ends {
-			b.edges[(band+1)*b.rows+k] = max(start+end, b.edges[band*b.rows+k])
+		s.start[k], s.end[k] = d.Start[r], d.Start[r+1]
+	}
+	for k, r := range chosen {
+		prefetch(d.Index, s.start[k])
+		prefetch(d.Value, s.start[k])
+		prefetch(d.Labels, r)
+	}
+	return kernel.Sparse{Start: s.start, End: s.end, From: d.Index, Weight: d.Value}
+}
+
+func prefetch[T int32 | float64](s []T, k int) {
+	kernel.Prefetch(uintptr(unsafe.Pointer(unsafe.SliceData(s[k:]))), 1)
+}
+
+// dense is room for the places of a dense matrix's entries.
+type dense struct {
+	selection
+	stride int
+	column []int32
+}
+
+// of returns the first rows and columns of a table, as the left side of a product.
+func (d *dense) of(t kernel.Table, rows, width int) kernel.Sparse {
+	if size := rows * t.Stride; d.stride != t.Stride || len(d.column) < size {
+		d.stride, d.column = t.Stride, grown(d.column, size)
+		for k := range d.column {
+			d.column[k] = int32(k % t.Stride)
 		}
 	}
-}
-
-func (b *bands) band(d *Rows, band int) kernel.Sparse {
-	return kernel.Sparse{Start: b.edges[band*b.rows:][:b.rows], End: b.edges[(band+1)*b.rows:], From: d.Index, Weight: d.Value}
-}
-
-// prefetch asks for a row ahead of its use, since a batch's rows are scattered over memory.
-func (d *Rows) prefetch(r int) {
-	index, value := d.row(r)
-	kernel.Prefetch(uintptr(unsafe.Pointer(unsafe.SliceData(index))), 4*len(index))
-	kernel.Prefetch(uintptr(unsafe.Pointer(unsafe.SliceData(value))), 8*len(value))
-	kernel.Prefetch(uintptr(unsafe.Pointer(&d.Labels[r])), 8)
+	d.start, d.end = grown(d.start, rows), grown(d.end, rows)
+	for k := range rows {
+		d.start[k], d.end[k] = k*t.Stride, k*t.Stride+width
+	}
+	return kernel.Sparse{Start: d.start, End: d.end, From: d.column, Weight: t.Values}
 }
 
 // columns is room for the transpose of some rows.

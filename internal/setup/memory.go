@@ -176,7 +176,10 @@ func solverBytes(p *parts, rows *dataset.Split, size size) float64 {
 	}
 	if net := size.net; net.Classes > 0 {
 		const passRows = 64 // or more, if the net is narrow
-		numbers += float64(runtime.GOMAXPROCS(0)) * (2*dim + passRows*float64(net.Inputs+3*net.Hidden+2*net.Classes))
+		numbers += float64(runtime.GOMAXPROCS(0)) * (2*dim + passRows*float64(net.Inputs+4*net.Hidden+4*net.Classes))
+		if net.Hidden > 0 {
+			numbers += float64(runtime.GOMAXPROCS(0)) * passRows * float64(net.Inputs) // the weights in float32
+		}
 	}
 	if p.problem.Is.Fit != nil {
 		const prediction = 12 // numbers, besides a probability for each class
