@@ -27,12 +27,12 @@ func (f *footprint) noteFrame() {
 }
 
 func (f *footprint) prefetchStack() {
-	const below, above = 320, 192 // bytes around the frame
-	kernel.Prefetch(f.frame-below, below+above)
+	const below = 320 // bytes of the calls that the frame has made
+	kernel.PrefetchBlock(f.frame - below)
 }
 
 func (f *footprint) prefetchRest() {
-	const goroutineRecord, machineStart = 448, 128 // bytes
-	kernel.Prefetch(f.goroutine, goroutineRecord)
-	kernel.Prefetch(f.machine, machineStart)
+	kernel.PrefetchBlock(f.goroutine)
+	kernel.Prefetch(f.machine)
+	kernel.Prefetch(f.machine + 64)
 }

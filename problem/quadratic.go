@@ -150,7 +150,7 @@ func emptyQuadratic(agents, dim int) *Quadratic {
 		p.rows[k] = int32(k)
 	}
 	for i := range p.agents {
-		p.agents[i] = quadraticAgent{p, i * dim * (dim + 1)}
+		p.agents[i] = quadraticAgent{p, p.terms[i*dim*(dim+1):][:dim*(dim+1)]}
 	}
 	return p
 }
@@ -206,27 +206,25 @@ func (p *Quadratic) Minimise(ctx context.Context, _ int, set Set) (Optimum, erro
 	return best, nil
 }
 
-// quadraticAgent is one agent's place in the slab of terms.
+// quadraticAgent is one agent's part of the slab of terms.
 type quadraticAgent struct {
 	problem *Quadratic
-	offset  int
+	terms   []float64
 }
 
 func (a *quadraticAgent) function() solve.Quadratic {
 	dim := a.problem.dim
-	terms := a.problem.terms[a.offset:]
-	return solve.Quadratic{B: terms[:dim], H: terms[dim : dim+dim*dim]}
+	return solve.Quadratic{B: a.terms[:dim], H: a.terms[dim:]}
 }
 
 func (a *quadraticAgent) Value(_ int, x []float64) float64 { return a.function().Value(x) }
 
 // Gradient is d + Σ_k x_k·(row k of Q + Qᵀ), since that matrix is symmetric.
 func (a *quadraticAgent) Gradient(_ int, x, g []float64) {
-	p := a.problem
-	terms := p.terms[a.offset:]
-	if p.dim == 5 {
-		kernel.Affine5((*[5]float64)(g), (*[30]float64)(terms), (*[5]float64)(x))
+	if len(a.terms) == 5*6 {
+		kernel.Affine5((*[5]float64)(g), (*[30]float64)(a.terms), (*[5]float64)(x))
 		return
 	}
-	kernel.Mix(g[:p.dim], terms, 1, terms[p.dim:], p.rows, x)
+	p := a.problem
+	kernel.Mix(g[:p.dim], a.terms, 1, a.terms[p.dim:], p.rows, x)
 }

@@ -38,8 +38,17 @@ func (m *descent) stepBefore(payload []float64, size float64) {
 	g := m.g
 	payload[len(g)] = m.xy[len(g)]
 	x, payload := m.xy[:len(g)], payload[:len(g)]
+	step := func(k int) { payload[k] = x[k] - size*g[k] }
+	if len(g) == 5 { // in the usual dimension, a loop costs as much as its arithmetic
+		step(0)
+		step(1)
+		step(2)
+		step(3)
+		step(4)
+		return
+	}
 	for k := range g {
-		payload[k] = x[k] - size*g[k]
+		step(k)
 	}
 }
 
@@ -47,14 +56,25 @@ func (m *descent) stepBefore(payload []float64, size float64) {
 func (m *descent) stepAfter(t actor.Tick, size float64) {
 	z := m.z
 	y, x, g, weighted := m.xy[len(z)], m.xy[:len(z)], m.g[:len(z)], m.weighted[:len(z)]
-	inverse := 1 / y
-	for k := range z {
+	inverse, heavy := 1/y, y > leastMass
+	m.steps += t.Step
+	step := func(k int) {
 		weighted[k] += t.Step * z[k]
-		if x[k] -= size * g[k]; y > leastMass {
+		if x[k] -= size * g[k]; heavy {
 			z[k] = x[k] * inverse
 		}
 	}
-	m.steps += t.Step
+	if len(z) == 5 {
+		step(0)
+		step(1)
+		step(2)
+		step(3)
+		step(4)
+		return
+	}
+	for k := range z {
+		step(k)
+	}
 }
 
 // Average is the α-weighted time average of z in Theorem 1.

@@ -38,7 +38,9 @@ func mixNarrowAVX2(dst, own *float64, width int, w *Rows, slab *float64)
 //go:noescape
 func affine5AVX2(dst *[5]float64, terms *[30]float64, x *[5]float64)
 
-func prefetch(address uintptr, size int)
+func prefetchLine(address uintptr)
+
+func prefetchBlock(address uintptr)
 
 func goroutine() uintptr
 

@@ -261,15 +261,21 @@ finish:
 	MOVSD X0, ret+24(FP)
 	RET
 
-TEXT ·prefetch(SB), NOSPLIT, $0-16
-	MOVQ address+0(FP), DX
-	MOVQ size+8(FP), CX
-
-line:
+TEXT ·prefetchLine(SB), NOSPLIT, $0-8
+	MOVQ       address+0(FP), DX
 	PREFETCHT0 (DX)
-	ADDQ       $64, DX
-	SUBQ       $64, CX
-	JGT        line
+	RET
+
+TEXT ·prefetchBlock(SB), NOSPLIT, $0-8
+	MOVQ       address+0(FP), DX
+	PREFETCHT0 (DX)
+	PREFETCHT0 64(DX)
+	PREFETCHT0 128(DX)
+	PREFETCHT0 192(DX)
+	PREFETCHT0 256(DX)
+	PREFETCHT0 320(DX)
+	PREFETCHT0 384(DX)
+	PREFETCHT0 448(DX)
 	RET
 
 TEXT ·goroutine(SB), NOSPLIT, $0-8

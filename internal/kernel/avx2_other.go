@@ -12,7 +12,8 @@ func gateAVX2(_, _ *float64, _ int)                                             
 func dotAVX2(_, _ *float64, _ int) float64                                      { panic("no AVX2") }
 func affine5AVX2(*[5]float64, *[30]float64, *[5]float64)                        { panic("no AVX2") }
 func goroutine() uintptr                                                        { panic("no AVX2") }
-func prefetch(uintptr, int)                                                     { panic("no AVX2") }
+func prefetchLine(uintptr)                                                      { panic("no AVX2") }
+func prefetchBlock(uintptr)                                                     { panic("no AVX2") }
 func mixNarrowAVX2(_, _ *float64, _ int, _ *Rows, _ *float64)                   { panic("no AVX2") }
 
 var (

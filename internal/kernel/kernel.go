@@ -74,11 +74,18 @@ func Dot(x, y []float64) float64 {
 	return dotPortable(x, y)
 }
 
-// Prefetch asks for size bytes from an address on to be cached. It reads
-// nothing, so any address will do. The portable form does nothing at all.
-func Prefetch(address uintptr, size int) {
+// Prefetch asks for the line at an address to be cached. It reads nothing, so
+// any address will do. The portable form does nothing at all.
+func Prefetch(address uintptr) {
 	if vectorised {
-		prefetch(address, size)
+		prefetchLine(address)
+	}
+}
+
+// PrefetchBlock is [Prefetch] for 512 bytes from the address on.
+func PrefetchBlock(address uintptr) {
+	if vectorised {
+		prefetchBlock(address)
 	}
 }
 

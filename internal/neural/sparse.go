@@ -25,7 +25,7 @@ func (s *selection) of(d *Rows, chosen []int) kernel.Sparse {
 }
 
 func prefetch[T int32 | float64](s []T, k int) {
-	kernel.Prefetch(uintptr(unsafe.Pointer(unsafe.SliceData(s[k:]))), 1)
+	kernel.Prefetch(uintptr(unsafe.Pointer(unsafe.SliceData(s[k:]))))
 }
 
 // dense is room for the places of a dense matrix's entries.
