@@ -12,7 +12,7 @@ func Start(m Machine) Agent {
 }
 
 // Deliver puts d in the inbox and runs the agent until it has dealt with it.
-// Pass the same Delivery every time, refilled. After a crash, only Stop may be called.
+// After a crash, only Stop may be called.
 func (a *Agent) Deliver(d *Delivery) { a.relay.Deliver(d, func(int) bool { return true }) }
 
 // Warm starts to load the agent's stack into the cache. Called one delivery

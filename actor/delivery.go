@@ -64,12 +64,15 @@ func (d *Delivery) introduce(m Machine) {
 // still stands. Defer it on the goroutine that calls [Delivery.Apply]. Any other
 // panic goes on.
 func (d *Delivery) Catch() {
-	if !d.applying {
-		return
+	if d.applying {
+		d.crash(recover())
 	}
+}
+
+func (d *Delivery) crash(recovered any) {
 	cause := "it called runtime.Goexit"
-	if value := recover(); value != nil {
-		cause = fmt.Sprint(value)
+	if recovered != nil {
+		cause = fmt.Sprint(recovered)
 	}
 	d.Crash = &Crash{Agent: d.Agent, Round: d.round, Cause: cause, Stack: string(debug.Stack())}
 	d.applying = false

@@ -27,8 +27,8 @@ type Relay struct {
 }
 
 const (
-	ahead      = 3    // an agent's stack is prefetched this many deliveries early
-	manyAgents = 8192 // in a relay this large, so is the rest of its footprint
+	ahead      = 3   // an agent's stack is prefetched this many deliveries early
+	manyAgents = 512 // in a relay this large, so is the rest of its footprint
 )
 
 type member struct {
@@ -55,8 +55,8 @@ func (r *Relay) Add(m Machine) {
 	r.seats = append(r.seats, seat{next: next})
 }
 
-// Deliver takes d to each agent in the order in which they were added. Pass the
-// same Delivery every time. Before it goes to the k-th agent, address(k) fills it in.
+// Deliver takes d to each agent in the order in which they were added. Before it
+// goes to the k-th agent, address(k) fills it in. Each call may come from another goroutine.
 //
 // If address returns false or a machine crashes, the remaining agents get nothing,
 // Deliver returns false, and only Stop may be called. A machine's [runtime.Goexit]
@@ -87,7 +87,11 @@ func (r *Relay) serve(k int, m Machine) {
 	self.locate(m)
 	d := <-self.inbox
 	defer r.end()
-	defer d.Catch()
+	defer func() {
+		if d != nil && d.applying {
+			d.crash(recover())
+		}
+	}()
 	for {
 		d.Apply(m)
 		self.noteFrame()
@@ -100,6 +104,7 @@ func (r *Relay) serve(k int, m Machine) {
 			}
 			successor <- d
 		}
+		d = nil // by the time that this agent wakes, another relay may have it
 		// This is handOver, written out: after a switch, the processor mispredicts every return.
 		if s, odd := r.advance(); odd {
 			s.yield(struct{}{})

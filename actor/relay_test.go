@@ -111,6 +111,39 @@ func endAt(t *testing.T, agents, last int, way string) {
 	}
 }
 
+func TestARelayCanChangeHands(t *testing.T) {
+	for rounds := range 9 {
+		r := relayOf(3, func(agent, round int) {
+			if agent == 1 && round == rounds {
+				panic("at last")
+			}
+		})
+		for round := range rounds + 1 {
+			d := &actor.Delivery{Out: []float64{0}, Next: actor.Tick{Round: round}}
+			var caller sync.WaitGroup
+			caller.Go(func() { r.Deliver(d, func(int) bool { return true }) })
+			if caller.Wait(); (d.Crash != nil) != (round == rounds) {
+				t.Errorf("the delivery of round %d of %d has the crash %v", round, rounds, d.Crash)
+			}
+		}
+		r.Stop()
+	}
+}
+
+func TestARelayThatEndsLeavesAnEarlierDeliveryAlone(t *testing.T) {
+	everyone, earlier := func(int) bool { return true }, &actor.Delivery{Out: []float64{0}}
+	ending := relayOf(3, func(int, int) {})
+	ending.Deliver(earlier, everyone)
+	busy := relayOf(1, func(int, int) {
+		ending.Deliver(new(actor.Delivery), func(k int) bool { return k == 0 })
+		ending.Stop()
+	})
+	busy.Deliver(earlier, everyone)
+	if busy.Stop(); earlier.Crash != nil {
+		t.Errorf("no machine failed, but the crash is %v", earlier.Crash)
+	}
+}
+
 func TestAPanicOutsideTheMachinesReachesTheCaller(t *testing.T) {
 	for failing := range 9 {
 		r, d := relayOf(4, func(int, int) {}), new(actor.Delivery)

@@ -20,55 +20,55 @@ type Port struct {
 	post       *Post
 	first, end int
 	view       View
+	plain      bool      // whether there are neither faults nor reuse
 	out        []float64 // where its agents' next payloads go
-	// Room for narrow payloads: their sums, and private stand-ins for the slab
-	// read and the share written. Each is nil where it does not pay.
-	sums, cached, staged []float64
-	heard                network.Matrix // one agent's weights, where faults or reuse change them
-	free                 []int32        // rows that its agents may write over, under reuse
-	counts, pending      Counts         // of the exchanges that are sealed, and of this one
-	billed, billing      int64          // the metered bytes of this exchange, and of the next
-	finished             int            // so many agents' squares are in energy
-	energy               float64
-	_                    [64]byte // keeps other lanes' ports off this one's cache lines
+	width      int       // of those payloads
+	straight   bool      // whether every agent writes them straight to out
+	// Room for narrow payloads: private stand-ins for the slab read and for the
+	// share written. Each is nil where it does not pay.
+	cached, staged  []float64
+	heard           network.Matrix // one agent's weights, where faults or reuse change them
+	free            []int32        // rows that its agents may write over, under reuse
+	counts, pending Counts         // of the exchanges that are sealed, and of this one
+	billed, billing int64          // the metered bytes of this exchange, and of the next
+	finished        int            // so many agents' squares are in energy
+	energy          float64
+	_               [64]byte // keeps other lanes' ports off this one's cache lines
 }
 
 // Port returns the port of the agents from first up to end.
 func (p *Post) Port(first, end int) *Port {
-	port := &Port{post: p, first: first, end: end, view: View{now: &p.now, agents: p.agents, first: first}}
+	port := &Port{post: p, first: first, end: end, view: View{now: &p.now, agents: p.agents}}
 	p.ports = append(p.ports, port)
 	if p.reuse != nil {
 		for k := 2*end - 1; k >= 2*first; k-- {
 			port.free = append(port.free, int32(k))
 		}
 	}
-	if p.faulty || p.reuse != nil {
+	if port.plain = !p.faulty && p.reuse == nil; !port.plain {
 		port.heard = network.Matrix{Start: make([]int32, 2), Self: make([]float64, 1)}
 		return port
 	}
-	own, width := end-first, 0
-	for _, c := range p.channels {
-		if c.Width <= narrow {
-			width = max(width, c.Width)
-		}
-	}
-	port.sums = make([]float64, own*width)
 	const fewestAgents = 64 // that repay a copy
-	if own >= fewestAgents && own < p.agents {
-		port.staged = make([]float64, own*width)
-		if size := p.agents * width; size <= cachedSlab {
-			port.cached = make([]float64, size)
+	if own := end - first; own >= fewestAgents && own < p.agents {
+		if p.staged == nil {
+			p.staged = make([]float64, len(p.sums))
+		}
+		if port.staged = p.staged; len(p.sums) <= cachedSlab {
+			port.cached = make([]float64, len(p.sums))
 		}
 	}
 	return port
 }
 
-// within returns the first numbers of some room, or nil if it is too small.
-func within(room []float64, size int) []float64 {
-	if size > len(room) {
-		return nil
+// Shift makes the port end at an agent, and the following port begin there.
+// Neither may be in use meanwhile.
+func (port *Port) Shift(following *Port, agent int) {
+	if port.post.reuse != nil {
+		following.giveRows(port, agent-port.end)
+		port.giveRows(following, port.end-agent)
 	}
-	return room[:size]
+	port.end, following.first = agent, agent
 }
 
 // share returns the rows of the port's agents in a slab of the next exchange.
@@ -77,11 +77,21 @@ func (port *Port) share(slab []float64) []float64 {
 	return slab[port.first*width : port.end*width]
 }
 
+// room returns the port's part of some room for narrow payloads, or nil if those of a width do not fit.
+func (port *Port) room(all []float64, width int) []float64 {
+	widest := len(all) / port.post.agents
+	if all == nil || width > widest {
+		return nil
+	}
+	return all[port.first*widest:][:(port.end-port.first)*width]
+}
+
 // Open begins an exchange.
 func (port *Port) Open() {
 	now, next, v := &port.post.now, &port.post.next, &port.view
-	port.out = port.share(next.slab)
-	if staged := within(port.staged, len(port.out)); staged != nil {
+	port.straight = port.plain && next.PerLink == 0
+	port.width, port.out = next.Width, port.share(next.slab)
+	if staged := port.room(port.staged, next.Width); staged != nil {
 		port.out = staged
 	} else if next.faults != nil && next.faults.Bits > 0 {
 		port.out = port.share(next.faults.exact)
@@ -90,10 +100,9 @@ func (port *Port) Open() {
 		return
 	}
 	v.width, v.matrix, v.heard, v.parts = now.Width, now.links.in, now.slab, now.parts
-	v.sums, v.summed = within(port.sums, (port.end-port.first)*now.Width), 0
-	if cached := within(port.cached, len(v.heard)); cached != nil {
-		copy(cached, v.heard)
-		v.heard = cached
+	v.sums, v.first, v.summed = port.room(port.post.sums, now.Width), port.first, 0
+	if len(v.heard) <= len(port.cached) {
+		v.heard = port.cached[:copy(port.cached, v.heard)]
 	}
 	if v.own = v.heard; now.faults != nil && now.faults.Bits > 0 {
 		v.own = now.faults.exact
@@ -102,14 +111,18 @@ func (port *Port) Open() {
 
 // Inbox returns what the agent hears in this exchange, or nil if it is asleep.
 func (port *Port) Inbox(agent int) *View {
-	port.view.agent = agent
-	switch {
-	case port.post.faulty:
-		return port.faultyInbox(agent)
-	case port.post.reuse != nil:
-		return port.placedInbox(agent)
+	if port.view.agent = agent; port.plain {
+		return &port.view
 	}
-	return &port.view
+	return port.unusualInbox()
+}
+
+// unusualInbox returns a view with weights of the agent's own.
+func (port *Port) unusualInbox() *View {
+	if port.post.faulty {
+		return port.faultyInbox(port.view.agent)
+	}
+	return port.placedInbox(port.view.agent)
 }
 
 // NewLinks reports whether the links of the next exchange may differ from
@@ -123,6 +136,14 @@ func (port *Port) Neighbours(agent int) Neighbours { return port.post.next.links
 // Outbox returns the place for the agent's payload of the next exchange, or
 // nil if it will be asleep. The parts for its out-neighbours follow the payload.
 func (port *Port) Outbox(agent int) []float64 {
+	if port.straight {
+		return row(port.out, agent-port.first, port.width)
+	}
+	return port.unusualOutbox(agent)
+}
+
+// unusualOutbox is apart from Outbox, which then stays short.
+func (port *Port) unusualOutbox(agent int) []float64 {
 	next := &port.post.next
 	switch {
 	case port.post.faulty && next.faults.asleep(next.round, agent):
@@ -145,7 +166,7 @@ func (port *Port) Bill(bytes int) { port.billing += int64(bytes) }
 // Written may be called once the agents up to this one have read their inboxes and written
 // their payloads. Wide ones are then summed for [Port.Seal] while they are still in the cache.
 func (port *Port) Written(agent int) {
-	if port.post.next.Width >= wide {
+	if port.width >= wide {
 		port.finish(agent)
 	}
 }
@@ -181,7 +202,7 @@ func (port *Port) Seal() float64 {
 		}
 		written = next.drafts[next.draftStart(port.first):next.draftStart(port.end)]
 	}
-	if within(port.staged, len(port.out)) != nil {
+	if port.room(port.staged, next.Width) != nil {
 		copy(port.share(next.slab), port.out)
 	} else if next.faults != nil && next.faults.Bits > 0 {
 		for agent := port.first; agent < port.end; agent++ {

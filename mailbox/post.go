@@ -43,8 +43,11 @@ type Post struct {
 	faulty   bool
 	drafts   ring
 	reuse    *reuse // or nil
-	taps     []*Tap
-	ports    []*Port
+	// Room that the ports share out, with a row for each agent: for the sums of
+	// narrow payloads, and for those payloads until they are handed over.
+	sums, staged []float64
+	taps         []*Tap
+	ports        []*Port
 
 	// The ports read now and write next. Until the first payloads are written,
 	// now has no channel.
@@ -67,7 +70,7 @@ func New(phases []*network.Network, width int, f Faults) *Post {
 func NewPost(round []Exchange, f Faults) *Post {
 	p := &Post{agents: round[0].Network.Graph().Agents(), slots: f.Delay + 2, faulty: f.Kinds() != 0}
 	routes := map[*network.Network]*route{}
-	slab, parts := 0, 0 // the largest
+	slab, parts, sums := 0, 0, 0 // the largest
 	for _, e := range round {
 		if routes[e.Network] == nil {
 			routes[e.Network] = &route{network: e.Network, fixed: e.Network.Fixed()}
@@ -75,6 +78,9 @@ func NewPost(round []Exchange, f Faults) *Post {
 		arcs := e.Network.Graph().Arcs()
 		p.channels = append(p.channels, channel{Exchange: e, route: routes[e.Network], arcs: arcs})
 		slab, parts = max(slab, p.agents*e.Width), max(parts, arcs*e.PerLink)
+		if e.Width <= narrow && !p.faulty {
+			sums = max(sums, p.agents*e.Width)
+		}
 		p.bySender = p.bySender || e.PerLink > 0
 	}
 	p.fixed = len(routes) == 1 && p.channels[0].route.fixed
@@ -93,7 +99,7 @@ func NewPost(round []Exchange, f Faults) *Post {
 			c.slabs, c.partSlabs = p.channels[0].slabs, p.channels[0].partSlabs
 		}
 	}
-	p.reuse = p.newReuse()
+	p.sums, p.reuse = make([]float64, sums), p.newReuse()
 	p.prepare(0, 0)
 	return p
 }

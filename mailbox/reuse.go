@@ -1,6 +1,10 @@
 package mailbox
 
-import "github.com/sotto/sotto/network"
+import (
+	"slices"
+
+	"github.com/sotto/sotto/network"
+)
 
 // Two slabs of wide payloads outgrow the cache. So an agent does not keep to a row of
 // its own, but writes over a payload whose readers have all finished. On a ring that
@@ -60,6 +64,14 @@ func (port *Port) placedInbox(agent int) *View {
 func (port *Port) takeRow(agent int) {
 	last := len(port.free) - 1
 	port.post.next.places[agent], port.free = port.free[last], port.free[:last]
+}
+
+// giveRows passes on a free row for each of some agents that move to another port.
+func (port *Port) giveRows(to *Port, agents int) {
+	if agents > 0 {
+		to.free = slices.Insert(to.free, 0, port.free[:agents]...)
+		port.free = slices.Delete(port.free, 0, agents)
+	}
 }
 
 // freeRows notes that an agent has finished reading. A port counts its own readers

@@ -48,6 +48,7 @@ func TestNoWidePayloadIsWrittenOverBeforeItIsRead(t *testing.T) {
 					rt.Fatalf("the sum of squares is %v, want %v", got, squares)
 				}
 			}
+			ports[0].Shift(ports[1], rapid.IntRange(1, n-1).Draw(rt, "boundary"))
 			p.Advance(t.Context())
 			if !stamped(p.Payload(cut), exchange, cut) {
 				rt.Fatalf("the post shows another payload for agent %d", cut)

@@ -2,9 +2,9 @@
 // schedules: the update times κ_i(r), the switches σ_i(t) and the step α(t).
 //
 // The agents are split among lanes, one per core. In each exchange a lane makes
-// one delivery to each of its agents; the lanes then meet at a barrier. An agent
-// reads only payloads of earlier deliveries, so neither the number of lanes nor
-// the engine changes a bit of the result.
+// one delivery to each of its agents; the lanes then meet at a barrier, where a slow
+// one gives agents to a faster. An agent reads only payloads of earlier deliveries,
+// so neither the lanes nor the engine change a bit of the result.
 package scheduler
 
 import (
@@ -69,24 +69,34 @@ type plan struct {
 
 type run struct {
 	Config
-	ctx     context.Context
-	lanes   []*lane
-	barrier *barrier
-	probe   func(agent int, next actor.Tick)
-	plan    plan
-	err     error
-	ended   bool
+	ctx          context.Context
+	start        time.Time // from which the lanes read the clock
+	groups       []group
+	uncompared   time.Duration // the work since the lanes' times were compared
+	lanes        []*lane
+	kappa, sigma bits
+	delivering   sync.WaitGroup // of the lanes
+	barrier      *barrier
+	probe        func(agent int, next actor.Tick)
+	plan         plan
+	err          error
+	ended        bool
 }
 
 // Run runs the rounds and closes the post. When it returns, none of its
 // goroutines is left. The error is an [*actor.Crash], or the context's: a
 // cancelled run ends with a probed round, unless that takes too long.
 func Run(ctx context.Context, config Config) error {
-	defer config.Post.Close()
-	r := newRun(ctx, config)
+	return newRun(ctx, config).finish()
+}
+
+// finish takes the lanes through the rounds.
+func (r *run) finish() error {
+	defer r.Post.Close()
 	var lanes, watchdog sync.WaitGroup
 	finished := make(chan struct{})
 	watchdog.Go(func() { r.abandonIfOverdue(finished) })
+	r.delivering.Add(len(r.lanes))
 	for _, l := range r.lanes {
 		lanes.Go(l.work)
 	}
@@ -100,7 +110,7 @@ func Run(ctx context.Context, config Config) error {
 		}
 	}
 	if !r.ended {
-		return ctx.Err()
+		return r.ctx.Err()
 	}
 	return r.err
 }
@@ -111,15 +121,15 @@ func newRun(ctx context.Context, config Config) *run {
 	}
 	n, cores := len(config.Machines), runtime.GOMAXPROCS(0)
 	count := min(cmp.Or(config.Lanes, cores), n)
-	r := &run{Config: config, ctx: ctx, barrier: newBarrier(count, count <= cores), probe: config.Observer.Probe}
+	r := &run{Config: config, ctx: ctx, start: time.Now(), barrier: newBarrier(count, count <= cores), probe: config.Observer.Probe}
 	r.plan = plan{next: actor.Tick{Step: r.Step.At(0)}, send: r.Rounds > 0, probe: r.probe}
+	r.kappa, r.sigma = newBits(r.Kappa, n), newBits(r.Sigma, n)
+	r.groups = splitAgents(r.Machines, count)
 	for k := range count {
-		first, end := k*n/count, (k+1)*n/count
-		port := r.Post.Port(first, end)
-		r.lanes = append(r.lanes, &lane{
-			run: r, first: first, machines: r.Machines[first:end], port: port, bill: port.Bill,
-			kappa: newBits(r.Kappa, end-first), sigma: newBits(r.Sigma, end-first),
-		})
+		l := &lane{run: r, from: k * len(r.groups) / count, to: (k + 1) * len(r.groups) / count}
+		l.port = r.Post.Port(l.agents())
+		l.bill = l.port.Bill
+		r.lanes = append(r.lanes, l)
 	}
 	return r
 }
@@ -144,6 +154,9 @@ func (r *run) between() {
 		r.ended = true
 		r.barrier.abandon()
 		return
+	}
+	if tick.Phase == 0 {
+		r.balance()
 	}
 	r.Post.Advance(r.ctx)
 	r.plan = plan{tick: tick, next: tick, receive: true, send: true}

@@ -3,6 +3,7 @@ package scheduler
 import (
 	"math"
 
+	"github.com/sotto/sotto/actor"
 	"github.com/sotto/sotto/internal/random"
 )
 
@@ -81,5 +82,24 @@ func (s Pattern) Fill(round, first int, bits []bool) {
 	for k := range bits {
 		row := s[first+k]
 		bits[k] = row[round%len(row)]
+	}
+}
+
+// bits holds a schedule's bits for all agents, in this exchange and the next.
+type bits struct {
+	schedule  Schedule
+	now, next []bool
+}
+
+func newBits(s Schedule, agents int) bits {
+	return bits{s, make([]bool, agents), make([]bool, agents)}
+}
+
+func (b *bits) advance(next actor.Tick, first, end int) {
+	if b.schedule != nil {
+		copy(b.now[first:end], b.next[first:end])
+		if next.Phase == 0 {
+			b.schedule.Fill(next.Round, first, b.next[first:end:end])
+		}
 	}
 }
