@@ -26,13 +26,18 @@ func (f *footprint) noteFrame() {
 	f.frame = uintptr(unsafe.Pointer(&frame))
 }
 
-func (f *footprint) prefetchStack() {
-	const below = 320 // bytes of the calls that the frame has made
-	kernel.PrefetchBlock(f.frame - below)
-}
+// A delivery uses most the block of the stack that begins so many bytes below the frame.
+const belowFrame, cacheLine = 320, 64
+
+func (f *footprint) prefetchStack() { kernel.PrefetchBlock(f.frame - belowFrame) }
 
 func (f *footprint) prefetchRest() {
+	twoLines := func(address uintptr) {
+		kernel.Prefetch(address)
+		kernel.Prefetch(address + cacheLine)
+	}
+	twoLines(f.frame - belowFrame - 2*cacheLine) // on either side of that block
+	twoLines(f.frame - belowFrame + 8*cacheLine)
+	twoLines(f.machine)
 	kernel.PrefetchBlock(f.goroutine)
-	kernel.Prefetch(f.machine)
-	kernel.Prefetch(f.machine + 64)
 }

@@ -48,6 +48,9 @@ type load struct {
 }
 
 func (l *lane) timedExchange() bool {
+	if len(l.run.lanes) == 1 {
+		return l.exchange()
+	}
 	start := time.Since(l.run.start)
 	through := l.exchange()
 	l.load.round += time.Since(l.run.start) - start
